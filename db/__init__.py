@@ -1,0 +1,1 @@
+"""The versioned store: schema, filters, curation, releases and importers."""

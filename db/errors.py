@@ -1,0 +1,68 @@
+"""Refusals that the user can act on. Each face of the service words them its own way."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from rapidfuzz import fuzz, process
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing wrong with an input. `row` counts as a spreadsheet does, from 1."""
+
+    message: str
+    field: str | None = None
+    row: int | None = None
+
+    def __str__(self) -> str:
+        place = []
+        if self.row is not None:
+            place.append(f"row {self.row}")
+        if self.field:
+            place.append(self.field if self.row is None else f"column {self.field!r}")
+        return f"{', '.join(place)}: {self.message}" if place else self.message
+
+
+class RefusedError(Exception):
+    """Base of all refusals. `faults` lists each cause where there are several."""
+
+    def __init__(
+        self, message: str, field: str | None = None, faults: Sequence[Fault] = ()
+    ) -> None:
+        super().__init__(message)
+        self.field = field
+        self.faults = tuple(faults)
+
+
+class InvalidInputError(RefusedError):
+    """The request or file is malformed, impossible or ambiguous."""
+
+
+class TooLargeError(RefusedError):
+    """The request is past one of the service's limits."""
+
+
+class NotFoundError(RefusedError):
+    """No record, release or other thing has that name."""
+
+
+class ConflictError(RefusedError):
+    """The request clashes with what is stored, such as someone else's newer edit."""
+
+
+class NotSignedInError(RefusedError):
+    """The action needs a valid token."""
+
+
+class ForbiddenError(RefusedError):
+    """The user's role does not allow the action."""
+
+
+class UnavailableError(RefusedError):
+    """The database or a download cannot be used at present."""
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """The known word most like `word`, for "did you mean" messages."""
+    match = process.extractOne(word[:100], list(known), scorer=fuzz.WRatio, processor=str.lower)
+    return match[0] if match else ""

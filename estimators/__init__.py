@@ -1,0 +1,1 @@
+"""Numerics only: published formulas, fitting, resampling and priors."""

@@ -1,0 +1,1 @@
+"""What natmort can do. The API, the pages and the commands all call these."""
