@@ -1,0 +1,90 @@
+"""What one declaration of a published estimator holds."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from estimators.errors import InputError
+from estimators.published.taxa import FISH, Taxa
+
+Array = NDArray[np.float64]
+Family = Literal["longevity", "growth", "maturity", "reproduction", "size"]
+
+
+@dataclass(frozen=True)
+class StatedError:
+    """An SD of ln M that is known without the user's database.
+
+    `raw_sd` is the scatter of direct estimates about the formula. `prior_sd` is what the
+    authors leave of it after removing the error of those direct estimates.
+    """
+
+    raw_sd: float
+    source: str
+    prior_sd: float | None = None
+    basis: Literal["published", "reference"] = "published"
+
+
+@dataclass(frozen=True, eq=False)
+class Estimator:
+    """One formula. The parameters of `compute` are its inputs; those with defaults are optional.
+
+    `caveats` are for the catalogue. `warning` is grave enough to accompany every result, and
+    `warning_for` accompanies the results for some taxa.
+    """
+
+    id: str
+    formula: str
+    compute: Callable[..., Array]
+    citation: str
+    family: Family
+    quantity: Literal["M", "Z"] = "M"
+    taxa: Taxa = FISH
+    valid_range: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)
+    error: StatedError | None = None
+    trained_on: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
+    warning: str | None = None
+    warning_for: tuple[Taxa, str] | None = None
+
+    @cached_property
+    def uses(self) -> tuple[str, ...]:
+        return tuple(inspect.signature(self.compute).parameters)
+
+    @cached_property
+    def defaults(self) -> Mapping[str, float]:
+        parameters = inspect.signature(self.compute).parameters.values()
+        return {p.name: p.default for p in parameters if p.default is not p.empty}
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        """The required inputs."""
+        return tuple(name for name in self.uses if name not in self.defaults)
+
+    @property
+    def by_size(self) -> bool:
+        """Whether it gives M at one size or age, rather than one M for all adults."""
+        return self.family == "size"
+
+    def evaluate_unscreened(self, columns: Mapping[str, ArrayLike]) -> Array:
+        """What the formula gives, negative and infinite values included."""
+        values = {}
+        for name in self.inputs:
+            if name not in columns:
+                raise InputError(f"{self.id} needs {name}.", name)
+            values[name] = np.asarray(columns[name], dtype=float)
+        for name, default in self.defaults.items():
+            given = np.asarray(columns.get(name, default), dtype=float)
+            values[name] = np.where(np.isnan(given), default, given)
+        with np.errstate(all="ignore"):
+            return np.asarray(self.compute(**values), dtype=float)
+
+    def evaluate(self, columns: Mapping[str, ArrayLike]) -> Array:
+        """M per year for each row; NaN where an input is NaN or M is undefined or not positive."""
+        m = self.evaluate_unscreened(columns)
+        return np.where(np.isfinite(m) & (m > 0), m, np.nan)
