@@ -1,0 +1,55 @@
+"""Cross-validation in which a species is never on both sides of a fold."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.errors import FitError
+from estimators.refit.metrics import Errors, errors
+from estimators.refit.model import Fit
+from estimators.refit.sample import Integers, Progress, Sample, no_progress
+
+LEAST_SPECIES = 3
+
+
+@dataclass(frozen=True)
+class CrossValidation:
+    """`rmse_sd` is the spread of the raw error over repeats, where there are several."""
+
+    folds: int
+    repeats: int
+    errors: Errors
+    rmse_sd: float | None
+
+
+def assign_folds(sample: Sample, folds: int | None, repeats: int, seed: int) -> Integers:
+    """Each record's fold, one row a repeat. `folds=None` leaves out one species at a time."""
+    species = sample.n_groups
+    if species < LEAST_SPECIES:
+        raise FitError(
+            f"Too few species: cross-validation needs at least {LEAST_SPECIES}, and the "
+            f"selection has {species}.",
+            "cv",
+        )
+    if folds is None or folds >= species:
+        return sample.groups[None]
+    dealt = np.tile(np.arange(species) % folds, (repeats, 1))
+    return np.random.default_rng(seed).permuted(dealt, axis=1)[:, sample.groups]
+
+
+def cross_validate(
+    fit: Fit, sample: Sample, folds: Integers, progress: Progress = no_progress
+) -> CrossValidation:
+    """Refuses if any fold fails: an error over the other folds would flatter the model."""
+    predicted = fit.held_out(sample, folds, progress)
+    lost = ~np.isfinite(predicted).all(axis=0)
+    if lost.any():
+        raise FitError(
+            f"{fit.model.id} cannot be cross-validated: {lost.sum()} of the {sample.n} records "
+            "cannot be predicted from the records outside their fold.",
+            "cv",
+        )
+    by_repeat = [errors(sample.m, row).rmse for row in predicted]
+    known = [rmse for rmse in by_repeat if rmse is not None]
+    spread = float(np.std(known, ddof=1)) if len(known) > 1 else None
+    return CrossValidation(int(folds.max()) + 1, len(folds), errors(sample.m, predicted), spread)

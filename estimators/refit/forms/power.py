@@ -1,0 +1,136 @@
+"""M = a x1^b x2^c ..., by least squares on M itself.
+
+Given the exponents, the best multiplier is S1/S2, where S1 = sum(w M f), S2 = sum(w f^2) and f
+is the product of powers. So only the exponents are searched for: they minimise
+ln S2 - 2 ln S1, whose gradient and Hessian are the weighted means and covariances of the terms.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from estimators.refit.batched import (
+    descend,
+    least_squares,
+    slices,
+    solve_positive_definite,
+    whitening,
+)
+from estimators.refit.forms.base import LeastSquares
+from estimators.refit.sample import Columns, Flags, Floats, Integers
+from estimators.refit.terms import design
+
+# Replicates x records worked on at a time: small enough to stay in the processor's cache.
+CACHE_CELLS = 24_000
+# Few records can leave several minima, so their replicates are searched from every start too.
+FEW_RECORDS = 60
+# How far the extra starts lie from the log-linear fit, in standard deviations of a term.
+START_SPREAD = (-4.0, -1.5, 1.5, 4.0)
+
+
+class _Search:
+    """The loss surface of each replicate, over the exponents of whitened terms."""
+
+    def __init__(self, white: Floats, m: Floats, weights: Floats) -> None:
+        self.terms = np.ascontiguousarray(white[:, 1:].T)
+        self.weights = weights
+        rows, columns = np.triu_indices(white.shape[1])
+        self.products = white[:, rows] * white[:, columns]
+        self.products_m = self.products * m[:, None]
+        self.place = np.empty((white.shape[1],) * 2, dtype=int)
+        self.place[rows, columns] = self.place[columns, rows] = np.arange(len(rows))
+        self.ln_multiplier = np.full(len(weights), np.nan)
+
+    def _sums(self, points: Floats, active: Integers) -> tuple[Floats, Floats]:
+        if (points == points[:, :1]).all() and len(active) == len(self.weights):
+            shared = np.exp(points[:, 0] @ self.terms)[:, None]
+            both = np.hstack([self.products_m * shared, self.products * shared**2])
+            blocks = slices(len(active), CACHE_CELLS // len(shared))
+            first, second = np.hsplit(np.vstack([self.weights[at] @ both for at in blocks]), 2)
+            return first, second
+        first, second = np.empty((2, len(active), self.products.shape[1]))
+        for at in slices(len(active), CACHE_CELLS // self.terms.shape[1]):
+            f = np.dot(points.T[at], self.terms)
+            np.exp(f, out=f)
+            weighted = self.weights[active[at]]
+            weighted *= f
+            np.dot(weighted, self.products_m, out=first[at])
+            weighted *= f
+            np.dot(weighted, self.products, out=second[at])
+        return first, second
+
+    def _moments(self, sums: Floats) -> tuple[Floats, Floats, Floats]:
+        table = sums.T[self.place]
+        total = table[0, 0]
+        mean = table[0, 1:] / total
+        return np.log(total), mean, table[1:, 1:] / total - mean[:, None] * mean
+
+    def __call__(self, points: Floats, active: Integers) -> tuple[Floats, Floats, Flags]:
+        first, second = self._sums(points, active)
+        ln_s1, mean1, spread1 = self._moments(first)
+        ln_s2, mean2, spread2 = self._moments(second)
+        step = solve_positive_definite(2 * spread2 - spread1, mean1 - mean2, 1.0)
+        newton = np.isfinite(step[0])
+        if not newton.all():  # not convex here, so take Gauss-Newton's step
+            step = np.where(newton, step, solve_positive_definite(spread2, mean1 - mean2, 1.0))
+        # The multiplier after the step, to second order, which saves a last pass over the records.
+        slope = mean1 - 2 * mean2 + ((spread1 / 2 - 2 * spread2) * step).sum(axis=1)
+        self.ln_multiplier[active] = ln_s1 - ln_s2 + (slope * step).sum(axis=0)
+        return ln_s2 - 2 * ln_s1, step, newton
+
+
+def _search_from(starts: Sequence[Floats], white: Floats, m: Floats, weights: Floats) -> Floats:
+    """The lowest minimum that any start leads to: ln multiplier and exponents, a row each."""
+    search = _Search(white, m, weights)
+    best, lowest = np.full((white.shape[1], len(weights)), np.nan), np.full(len(weights), np.inf)
+    for start in starts:
+        exponents, loss = descend(search, start)
+        best = np.where(loss < lowest, np.vstack([search.ln_multiplier, exponents]), best)
+        lowest = np.minimum(loss, lowest)
+    return best
+
+
+def _spread_starts(white: Floats, m: Floats, weights: Floats) -> list[Floats]:
+    ordinary = least_squares(white, np.log(m), weights).T[1:]
+    # An error in M is about M times the error in ln M.
+    like_raw = least_squares(white, np.log(m), weights * (m / m.max()) ** 2).T[1:]
+    axes = np.eye(len(ordinary))[:, :, None]
+    return [ordinary, like_raw, *(ordinary + far * axis for far in START_SPREAD for axis in axes)]
+
+
+class Power(LeastSquares):
+    fitting = "non-linear least squares on M"
+    scale = "raw"
+
+    @property
+    def meanings(self) -> tuple[str, ...]:
+        return ("multiplier", *(f"exponent of {term.symbol}" for term in self.terms))
+
+    def equation(self, coefficients: Sequence[str]) -> str:
+        powers = (f"{t.symbol}^{c}" for t, c in zip(self.terms, coefficients[1:], strict=True))
+        return " ".join(["M =", coefficients[0], *powers])
+
+    def predict(self, coefficients: Floats, columns: Columns) -> Floats:
+        logs = design(self.terms, columns)[:, 1:]
+        return np.asarray(coefficients[:, :1] * np.exp(coefficients[:, 1:] @ logs.T))
+
+    def jacobian(self, coefficients: Floats, columns: Columns) -> Floats:
+        slopes = design(self.terms, columns)
+        slopes[:, 0] /= coefficients[0]
+        return slopes * self.predict(coefficients[None], columns).T
+
+    def solve(self, columns: Columns, weights: Floats, start: Floats | None = None) -> Floats:
+        logs, m = design(self.terms, columns), columns["m"]
+        transform = whitening(logs)
+        white = logs @ transform
+        if start is None or len(m) <= FEW_RECORDS:
+            found = _search_from(_spread_starts(white, m, weights), white, m, weights)
+        else:
+            exponents = np.linalg.solve(transform[1:, 1:], start[1:])
+            found = _search_from([np.tile(exponents[:, None], len(weights))], white, m, weights)
+            if (lost := np.isnan(found[0])).any():
+                starts = _spread_starts(white, m, weights[lost])
+                found[:, lost] = _search_from(starts, white, m, weights[lost])
+        coefficients = found.T @ transform.T
+        coefficients[:, 0] = np.exp(coefficients[:, 0])
+        return coefficients

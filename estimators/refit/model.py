@@ -1,0 +1,145 @@
+"""What the service asks of a refit model and of its fit.
+
+`FormModel` serves every model with a batched solver. A model of another kind implements these
+two classes and is listed in `catalogue.MODELS`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from estimators.errors import InputError
+from estimators.refit.forms.base import Scale
+from estimators.refit.sample import Columns, Floats, Integers, Progress, Sample
+
+Options = Mapping[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    name: str
+    meaning: str
+    estimate: float
+    se: float | None
+
+
+@dataclass(frozen=True)
+class Predicted:
+    """M and its prediction interval for each stock. M is not above 0 where the model fails."""
+
+    m: Floats
+    low: Floats
+    high: Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(ABC):
+    id: str
+    name: str
+    sources: tuple[str, ...] = ()
+    # The id of the published estimator that this model refits.
+    published: str | None = None
+    # The options it takes, with their present values.
+    options: Options = field(default_factory=dict)
+
+    @property
+    @abstractmethod
+    def formula(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def fitting(self) -> str:
+        """How it is fitted, to follow "fitted by"."""
+
+    @property
+    @abstractmethod
+    def inputs(self) -> tuple[str, ...]:
+        """The fields that a prediction needs."""
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The fields that a record needs, beside M."""
+        return self.inputs
+
+    @property
+    def optional(self) -> tuple[str, ...]:
+        """The fields that are used where they are known."""
+        return ()
+
+    def with_options(self, options: Options) -> "Model":
+        for name in options:
+            if name not in self.options:
+                raise InputError(f"The model {self.id} takes no option '{name}'.", name)
+        return self._configured({**self.options, **options}) if self.options else self
+
+    def _configured(self, options: Options) -> "Model":
+        return self
+
+    def unusable(self, frame: pd.DataFrame) -> dict[int, tuple[str, str]]:
+        """By position, the rows whose values cannot enter the model: a field, and why."""
+        return {}
+
+    def sample(self, frame: pd.DataFrame) -> Sample:
+        return Sample.of(frame, (*self.needs, *self.optional))
+
+    @abstractmethod
+    def fit(self, sample: Sample) -> "Fit":
+        """Raises FitError if the records cannot support the model."""
+
+    @abstractmethod
+    def restore(self, document: Mapping[str, Any]) -> "Fit":
+        """The fit that `Fit.to_document` described, without its records."""
+
+
+class Fit(ABC):
+    """A fitted model. It holds no records: methods that refit are given the sample again."""
+
+    model: Model
+    scale: Scale
+    # How the standard errors and the prediction intervals were found, to follow "come from".
+    se_method: str | None
+    interval_method: str
+    # The least and greatest value of each numeric input among the fitted records.
+    ranges: Mapping[str, tuple[float, float]]
+
+    @property
+    @abstractmethod
+    def coefficients(self) -> list[Coefficient]: ...
+
+    @property
+    @abstractmethod
+    def equation(self) -> str: ...
+
+    @abstractmethod
+    def predict(self, columns: Columns, level: float = 0.95) -> Predicted: ...
+
+    @abstractmethod
+    def held_out(self, sample: Sample, folds: Integers, progress: Progress) -> Floats:
+        """Each record's M as predicted without its fold, or NaN where that fit fails.
+
+        `folds` and the result have one row a repeat and one column a record.
+        """
+
+    @abstractmethod
+    def to_document(self) -> dict[str, Any]:
+        """All that `predict` needs, as JSON. `Model.restore` must read it for ever."""
+
+    def log_likelihood(self, sample: Sample) -> tuple[float, int] | None:
+        """The maximum on the scale of the fit and the count of parameters, if there is one."""
+        return None
+
+    def cautions(self) -> list[str]:
+        """What a user should know about this fit."""
+        return []
+
+    def cautions_for(self, stock: Mapping[str, Any]) -> list[str]:
+        """What a user should know about the prediction for one stock."""
+        return [
+            f"{name} = {stock[name]:g} is outside the fitted range ({low:g} to {high:g}), "
+            "so this is an extrapolation."
+            for name, (low, high) in self.ranges.items()
+            if stock.get(name) is not None and not low <= stock[name] <= high
+        ]

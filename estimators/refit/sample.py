@@ -1,0 +1,67 @@
+"""The records of a fit, as arrays in an order that depends on their content alone."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+Columns = Mapping[str, NDArray[Any]]
+# Told the name of a stage, the units of work done and the units in all.
+Progress = Callable[[str, int, int], None]
+
+TEXT_FIELDS = frozenset({"class", "order", "family", "genus", "species", "habitat"})
+
+
+def no_progress(stage: str, done: int, total: int) -> None:
+    """The progress callback of a caller that is not watching."""
+
+
+def columns_of(frame: pd.DataFrame, fields: Iterable[str]) -> dict[str, NDArray[Any]]:
+    """Numbers as floats with NaN for unknown, text as objects with "" for unknown."""
+    fields = list(dict.fromkeys(fields))
+    wanted = frame.reindex(columns=fields)
+    return {
+        field: wanted[field].to_numpy(dtype=object, na_value="", copy=True)
+        if field in TEXT_FIELDS
+        else wanted[field].to_numpy(dtype=float, na_value=np.nan)
+        for field in fields
+    }
+
+
+@dataclass(frozen=True)
+class Sample:
+    """`records` is the frame in the order of the arrays; `groups` numbers its species from 0."""
+
+    records: pd.DataFrame
+    columns: Columns
+    groups: Integers
+
+    @classmethod
+    def of(cls, frame: pd.DataFrame, fields: Iterable[str]) -> "Sample":
+        """`frame` holds `m`, `group` (the species unit) and `fields`.
+
+        Sorting by content makes a seed mean the same resamples on any database.
+        """
+        fields = ["m", *sorted(set(fields) - {"m"})]
+        keys = pd.DataFrame({"group": frame["group"].to_numpy(), **columns_of(frame, fields)})
+        order = keys.sort_values(list(keys.columns), kind="stable").index.to_numpy()
+        records = frame.iloc[order].reset_index(drop=True)
+        return cls(records, columns_of(records, fields), pd.factorize(records["group"])[0])
+
+    @property
+    def m(self) -> Floats:
+        return self.columns["m"]
+
+    @property
+    def n(self) -> int:
+        return len(self.groups)
+
+    @property
+    def n_groups(self) -> int:
+        return int(self.groups.max(initial=-1)) + 1
