@@ -64,7 +64,8 @@ def apply_unit_row(
     any_unit = False
     for binding in bindings:
         meaning, cell = binding.meaning, cell_at(row.cells, binding.index)
-        if meaning.column.dimension and not is_missing(cell):
+        # A header merged down into this row repeats here.
+        if meaning.column.dimension and not is_missing(cell) and cell.strip() != binding.header:
             unit, length_type = unit_and_length_type(meaning.column, cell[:100]) or (None, None)
             any_unit = any_unit or unit is not None
             if unit is None and length_type is None:

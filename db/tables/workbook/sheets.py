@@ -1,0 +1,137 @@
+"""A workbook's sheets as grids."""
+
+import io
+import json
+import struct
+import subprocess
+import sys
+import zlib
+from collections.abc import Sequence
+from xml.parsers.expat import ExpatError
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
+
+from db.errors import InvalidInputError, TooLargeError
+from db.tables.grid import Grid, GridRow, NumberCell, PercentCell
+from db.tables.options import Limits
+from db.tables.workbook import child
+from db.tables.workbook.ods import survey_ods
+from db.tables.workbook.survey import Sheet
+from db.tables.workbook.xls import survey_xls
+from db.tables.workbook.xlsx import survey_xlsx
+
+Cells = list[list[str | float | bool]]
+
+_ZIP, _COMPOUND_FILE = (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0"
+_MOST_MEMBERS = 10_000
+_DAMAGE = (
+    *(BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, OSError),
+    *(ExpatError, struct.error, LookupError, ValueError, OverflowError),
+)
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((*_ZIP, _COMPOUND_FILE))
+
+
+def read_workbook(data: bytes, wanted: str | None, limits: Limits) -> list[Grid]:
+    """The sheet named by `wanted`, or else every visible sheet that holds anything."""
+    try:
+        sheets, size = _survey(data, wanted, limits)
+    except _DAMAGE:
+        raise _damaged() from None
+    sheets = [sheet for sheet in sheets if sheet.height]
+    limits.check_cells(sum(sheet.height * sheet.width for sheet in sheets))
+    values = _read_values(data, sheets, size, limits) if sheets else []
+    return [_grid(sheet, cells, limits) for sheet, cells in zip(sheets, values, strict=True)]
+
+
+def _damaged() -> InvalidInputError:
+    return InvalidInputError("The file is damaged, or is not an XLSX, XLS or ODS workbook.")
+
+
+def _survey(data: bytes, wanted: str | None, limits: Limits) -> tuple[list[Sheet], int]:
+    """The sheets to read, and the unpacked size of the file."""
+    if data.startswith(_COMPOUND_FILE):
+        return survey_xls(data, wanted, limits), len(data)
+    if data.count(b"PK\x01\x02") > _MOST_MEMBERS:
+        raise TooLargeError(f"The workbook is over the limit of {_MOST_MEMBERS:,} parts.")
+    with ZipFile(io.BytesIO(data)) as archive:
+        members = archive.infolist()
+        size = sum(member.file_size for member in members)
+        limits.check_bytes(size)
+        if any(member.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for member in members):
+            raise _damaged()
+        names = {member.filename.replace("\\", "/").lower() for member in members}
+        if "xl/workbook.xml" in names:
+            return survey_xlsx(archive, wanted, limits), size
+        if "content.xml" in names:
+            return survey_ods(archive, wanted, limits), size
+    raise InvalidInputError(
+        "The file is a zip archive but not an XLSX or ODS workbook. Unpack it, or save the table "
+        "as XLSX or CSV."
+    )
+
+
+def _read_values(data: bytes, sheets: Sequence[Sheet], size: int, limits: Limits) -> list[Cells]:
+    cells = sum(sheet.height * sheet.width for sheet in sheets)
+    request = {
+        "sheets": [sheet.name for sheet in sheets],
+        "characters": limits.unpacked_bytes,
+        # Several times what an honest workbook of this size takes.
+        "memory": 300_000_000 + 20 * size + 200 * cells,
+    }
+    too_large = TooLargeError("The workbook takes too much memory or time to read. Save it as CSV.")
+    try:
+        result = subprocess.run(
+            [sys.executable, "-P", child.__file__],
+            input=json.dumps(request).encode() + b"\n" + data,
+            capture_output=True,
+            timeout=30 + size / 1_000_000,
+        )
+    except subprocess.TimeoutExpired:
+        raise too_large from None
+    if result.returncode == child.TOO_LARGE or b"memory allocation" in result.stderr:
+        raise too_large
+    if result.returncode == 1:  # Python itself failed, which is no fault of the file.
+        raise RuntimeError(f"The workbook reader did not start: {result.stderr[-500:]!r}")
+    if result.returncode:
+        raise _damaged()
+    return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+def _text(value: str | float | bool) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, bool):
+        return str(value).upper()
+    return NumberCell(repr(value).removesuffix(".0"))
+
+
+def _grid(sheet: Sheet, values: Cells, limits: Limits) -> Grid:
+    limits.check_cells(sum(map(len, values)))
+    rows = [[_text(value) for value in row] for row in values]
+
+    def exists(row: int, column: int) -> bool:
+        return 0 <= row < len(rows) and 0 <= column < len(rows[row])
+
+    if sheet.errors:
+        rows += [[] for _ in range(sheet.height - len(rows))]
+        for cells in rows:
+            cells += [""] * (sheet.width - len(cells))
+    for row, column in sheet.percentages:
+        if exists(row, column) and isinstance(rows[row][column], NumberCell):
+            rows[row][column] = PercentCell(f"{float(rows[row][column]) * 100:.15g}%")
+    for (row, column), error in sheet.errors.items():
+        if exists(row, column):
+            rows[row][column] = error
+    kept = {number: cells for number, cells in enumerate(rows) if any(map(str.strip, cells))}
+    merges = [
+        (place, min(last, len(rows) - 1)) for place, last in sheet.merged_down if exists(*place)
+    ]
+    limits.check_cells(sum(last - row for (row, _), last in merges))
+    for (row, column), last in merges:
+        for below in range(row + 1, last + 1):
+            if below in kept:
+                kept[below][column] = rows[row][column]
+    notes = ("Cells merged down several rows were read as applying to each.",) if merges else ()
+    return Grid([GridRow(at + 1, cells) for at, cells in kept.items()], notes, sheet=sheet.name)
