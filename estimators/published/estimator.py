@@ -15,6 +15,10 @@ from estimators.published.taxa import FISH, Taxa
 Array = NDArray[np.float64]
 Family = Literal["longevity", "growth", "maturity", "reproduction", "size"]
 
+# Beyond these a result is an artefact of the formula. Larvae can reach several hundred a year.
+SMALLEST_M = 1e-6
+LARGEST_M = 1e4
+
 
 @dataclass(frozen=True)
 class StatedError:
@@ -88,3 +92,8 @@ class Estimator:
         """M per year for each row; NaN where an input is NaN or M is undefined or not positive."""
         m = self.evaluate_unscreened(columns)
         return np.where(np.isfinite(m) & (m > 0), m, np.nan)
+
+    def evaluate_plausible(self, columns: Mapping[str, ArrayLike]) -> Array:
+        """As `evaluate`, and NaN also where M is beyond what any animal could have."""
+        m = self.evaluate(columns)
+        return np.where((m >= SMALLEST_M) & (m <= LARGEST_M), m, np.nan)

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-# Keys are species, genus, family, order, class and habitat. Unknown ones are absent.
+RANKS = ("species", "genus", "family", "order", "class", "habitat")
+# Keyed by RANKS. What is unknown is absent.
 Taxonomy = Mapping[str, str]
 
 
