@@ -1,12 +1,14 @@
 """Tie a file's headers to the caller's fields."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from rapidfuzz import fuzz, process
+from rapidfuzz import process
+from rapidfuzz.distance import JaroWinkler
 
 from db.errors import Fault, InvalidInputError, nearest
+from db.tables.columns import Column
 from db.tables.formula_guard import restore
 from db.tables.grid import column_letters, listed, quoted
 from db.tables.headers import Meaning, Vocabulary, unit_in_name
@@ -15,6 +17,7 @@ from db.tables.units import spelling_key
 
 _IGNORE = ("", "ignore", "skip", "-")
 _MOST_SUGGESTIONS = 40
+_LEAST_LIKENESS = 0.7
 
 
 @dataclass(frozen=True)
@@ -70,8 +73,11 @@ class Binder:
         targets = self._targets(cells, headers)
         case_matters = any(cell not in (cell.upper(), cell.title()) for cell in cells)
         found, unknown, unused = [], [], []
+        has_age_min = "agemin" in (spelling_key(cell[:100].partition("(")[0]) for cell in cells)
         for index, (cell, header) in enumerate(zip(cells, headers, strict=True)):
             meaning = self._vocabulary.meaning(cell, case_matters)
+            if meaning and meaning.column.name == "age_max" and not has_age_min:
+                meaning = self._lone_age_max(meaning)
             if index in targets:
                 meaning = self._mapped_meaning(header, targets[index])
             if meaning and meaning.column.name in self._vocabulary.wanted:
@@ -83,9 +89,23 @@ class Binder:
         # A mapped column displaces one that only has the field's name.
         mapped = {_role(each) for each in found if each.index in targets}
         displaced = [each for each in found if each.index not in targets and _role(each) in mapped]
+        # So does `locality` displace `region`. But `species` may well hold the common name.
+        named = {_role(each) for each in found if _is_text_by_name(each)}
+        displaced += [
+            each for each in found if _role(each) in named - mapped and not _is_text_by_name(each)
+        ]
         unused += [each.header for each in displaced]
         bindings, faults = self._one_per_field([e for e in found if e not in displaced], row)
         return bindings, self._notes_on_ignored(unknown, unused), faults
+
+    def _lone_age_max(self, meaning: Meaning) -> Meaning:
+        """Without `age_min` beside it, `age max` is as likely to be the maximum age."""
+        wanted = self._vocabulary.wanted
+        if "tmax" not in wanted:
+            return meaning
+        if "age_max" not in wanted:
+            return replace(meaning, column=wanted["tmax"], by_convention=True)
+        return replace(meaning, column=wanted["tmax"], doubt="this could be tmax or age_max")
 
     def _targets(self, cells: Sequence[str], headers: Sequence[str]) -> dict[int, str]:
         names = [
@@ -123,7 +143,7 @@ class Binder:
         if meaning is None or meaning.column.name not in wanted:
             raise InvalidInputError(
                 f"The column mapping names the unknown field {quoted(target)}. "
-                f"Did you mean {nearest(name, wanted)}?",
+                f"Did you mean {_nearest_field(name, wanted.values()) or nearest(name, wanted)}?",
                 "columns",
             )
         if meaning.doubt:
@@ -165,15 +185,11 @@ class Binder:
         return bindings, faults
 
     def _notes_on_ignored(self, unknown: Sequence[str], unused: Sequence[str]) -> list[str]:
-        spellings = {
-            spelling_key(spelling): name
-            for name, column in self._vocabulary.wanted.items()
-            for spelling in (*column.spellings, name)
-        }
-        notes = [
-            f"Ignored the unknown column {quoted(header)}{_suggestion(header, spellings)}."
-            for header in unknown[:_MOST_SUGGESTIONS]
-        ]
+        notes = []
+        for header in unknown[:_MOST_SUGGESTIONS]:
+            near = _nearest_field(header, self._vocabulary.wanted.values())
+            hint = f"; the nearest known name is {near}" if near else ""
+            notes.append(f"Ignored the unknown column {quoted(header)}{hint}.")
         if others := [*unknown[_MOST_SUGGESTIONS:], *unused]:
             notes.append(f"Columns not used: {listed([quoted(each) for each in others], 40)}.")
         return notes
@@ -183,7 +199,21 @@ def _role(binding: Binding) -> tuple[str, bool]:
     return binding.meaning.column.name, binding.meaning.gives_units
 
 
-def _suggestion(header: str, spellings: Mapping[str, str]) -> str:
-    key = spelling_key(header[:100].partition("(")[0])
-    match = process.extractOne(key, list(spellings), scorer=fuzz.ratio)
-    return f"; the nearest known name is {spellings[match[0]]}" if match and match[1] else ""
+def _is_text_by_name(binding: Binding) -> bool:
+    column = binding.meaning.column
+    is_named = spelling_key(binding.header) == spelling_key(column.name)
+    return is_named and column.kind == "text" and column.name != "species"
+
+
+def _nearest_field(text: str, columns: Iterable[Column]) -> str | None:
+    """The field with the spelling most like `text`, if any is at all like it."""
+    fields = {
+        spelling_key(spelling): column.name
+        for column in columns
+        for spelling in (*column.spellings, column.name)
+    }
+    key = spelling_key(text[:100].partition("(")[0])
+    match = process.extractOne(
+        key, list(fields), scorer=JaroWinkler.similarity, score_cutoff=_LEAST_LIKENESS
+    )
+    return fields[match[0]] if match else None

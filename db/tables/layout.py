@@ -16,7 +16,7 @@ from db.tables.options import SPARE_ROWS
 
 _FOOTNOTE = re.compile(
     r"(?:notes?|sources?|references?|footnotes?|legend|key|data from|exported|generated)\b"
-    r"|[#*†‡©]|\(?\d+ (?:rows|records)\b|end of ",
+    r"|#(?![A-Z/0 ]+[!?]|N/A|##|\d)|[*†‡©]|\(?\d+ (?:rows|records)\b|end of ",
     re.IGNORECASE,
 )
 _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|mean|average|median|sd|min|max):?", re.IGNORECASE)

@@ -12,7 +12,7 @@ from db.tables.grid import NumberCell, PercentCell, quoted
 _LONGEST = 80
 _NUMBER = r"[-+]?(?:\d+(?:[.,' ]\d+)*[.,]?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(
-    rf"({_NUMBER})(?: ?(?:-|~|to|TO|To) ?({_NUMBER}))? ?((?:[^\W\d]|[%°/]).*)?", re.ASCII
+    rf"({_NUMBER})(?: ?(?:-|~|to|TO|To) ?({_NUMBER}))? ?((?:[A-Za-z%°/]).*)?", re.ASCII
 )
 _PLAIN = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
 _TYPOGRAPHY = str.maketrans(
@@ -34,7 +34,7 @@ _DATE = re.compile(
     rf"|\d+[-/. ]*{_MONTH}(?:[-/. ]*\d+)?|{_MONTH}[-/. ]*\d+",
     re.IGNORECASE,
 )
-_INEXACT = re.compile(r"(?:[<>≤≥~≈]|ca?\.? ?\d|approx|about).*|.*\d ?\+", re.IGNORECASE)
+_INEXACT = re.compile(r"(?:[<>≤≥~≈]|ca?\.? ?\d|approx|about).*|.*\d.*\+", re.IGNORECASE)
 MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -60,11 +60,11 @@ def split_quantity(cell: str) -> Quantity:
             f"{quoted(cell)} is a date or time. Spreadsheets turn entries such as 1-2 or 1.5 into "
             "dates: format the column as text and type the value again"
         )
+    if _INEXACT.fullmatch(text):
+        raise CellError(f"{quoted(cell)} is a bound or an approximation: give the number to use")
     match = None if _RAISED_DIGIT.search(cell) else _QUANTITY.fullmatch(text)
     if match:
         return Quantity((match[1], match[2]) if match[2] else (match[1],), match[3])
-    if _INEXACT.fullmatch(text):
-        raise CellError(f"{quoted(cell)} is a bound or an approximation: give the number to use")
     if "±" in text or "+/-" in text:
         raise CellError(f"{quoted(cell)} has an error term: put that in a column of its own")
     raise CellError(f"{quoted(cell)} is not a number")

@@ -31,9 +31,9 @@ class Limits:
         if rows > self.rows + spare:
             raise TooLargeError(f"The table is over the limit of {self.rows:,} rows. Split it.")
 
-    def check_cells(self, cells: int, cause: str = "") -> None:
+    def check_cells(self, cells: int) -> None:
         if cells > self.cells:
-            raise TooLargeError(f"The table is over the limit of {self.cells:,} cells.{cause}")
+            raise TooLargeError(f"The table is over the limit of {self.cells:,} cells.")
 
 
 def parse_column_mapping(pairs: Iterable[str]) -> dict[str, str]:

@@ -18,7 +18,7 @@ class Value(NamedTuple):
     unit: str | None = None
     """The unit of `printed`."""
     length_type: str | None = None
-    """TL, FL, SL and so on, where the header says."""
+    """total, fork, standard or other, where the header says."""
 
 
 @dataclass(frozen=True, slots=True)

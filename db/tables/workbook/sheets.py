@@ -108,30 +108,30 @@ def _text(value: str | float | bool) -> str:
 
 
 def _grid(sheet: Sheet, values: Cells, limits: Limits) -> Grid:
-    limits.check_cells(sum(map(len, values)))
-    rows = [[_text(value) for value in row] for row in values]
-
-    def exists(row: int, column: int) -> bool:
-        return 0 <= row < len(rows) and 0 <= column < len(rows[row])
-
-    if sheet.errors:
-        rows += [[] for _ in range(sheet.height - len(rows))]
-        for cells in rows:
-            cells += [""] * (sheet.width - len(cells))
+    height = max(sheet.height, len(values))
+    width = max(sheet.width, *map(len, values), 0)
+    limits.check_cells(height * width)
+    rows = [[_text(value) for value in row] + [""] * (width - len(row)) for row in values]
+    rows += [[""] * width for _ in range(height - len(rows))]
     for row, column in sheet.percentages:
-        if exists(row, column) and isinstance(rows[row][column], NumberCell):
-            rows[row][column] = PercentCell(f"{float(rows[row][column]) * 100:.15g}%")
+        if isinstance(cell := rows[row][column], NumberCell):
+            rows[row][column] = PercentCell(f"{float(cell) * 100:.15g}%")
     for (row, column), error in sheet.errors.items():
-        if exists(row, column):
-            rows[row][column] = error
-    kept = {number: cells for number, cells in enumerate(rows) if any(map(str.strip, cells))}
-    merges = [
-        (place, min(last, len(rows) - 1)) for place, last in sheet.merged_down if exists(*place)
-    ]
-    limits.check_cells(sum(last - row for (row, _), last in merges))
-    for (row, column), last in merges:
-        for below in range(row + 1, last + 1):
-            if below in kept:
-                kept[below][column] = rows[row][column]
-    notes = ("Cells merged down several rows were read as applying to each.",) if merges else ()
+        rows[row][column] = error
+    kept = {at: cells for at, cells in enumerate(rows) if any(map(str.strip, cells))}
+    notes = _fill_merged(kept, sheet, limits)
     return Grid([GridRow(at + 1, cells) for at, cells in kept.items()], notes, sheet=sheet.name)
+
+
+def _fill_merged(rows: dict[int, list[str]], sheet: Sheet, limits: Limits) -> tuple[str, ...]:
+    merges = [
+        (range(top + 1, min(last + 1, sheet.height)), column, rows[top][column])
+        for (top, column), last in sheet.merged_down
+        if top in rows and column < sheet.width
+    ]
+    limits.check_cells(sum(len(covered) for covered, _, _ in merges))
+    for covered, column, cell in merges:
+        for row in covered:
+            if row in rows:
+                rows[row][column] = cell
+    return ("Cells merged down several rows were read as applying to each.",) if merges else ()

@@ -35,6 +35,8 @@ class Sheet:
 
     def reach(self, row: int, column: int, limits: Limits) -> None:
         """Take in a cell that holds something, refusing if that makes the sheet too large."""
+        if row < 0 or column < 0:
+            raise ValueError("a cell outside the sheet")
         if row < self.height and column < self.width:
             return
         self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
