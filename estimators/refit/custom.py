@@ -82,7 +82,7 @@ class CustomModel(FormModel):
             baseline,
             [str(name) for name in common.index if name != baseline],
             [str(name) for name in species.index.difference(common.index)],
-            sorted(set(met)),
+            sorted({str(name) for name in met}),
         )
         return FactorFit(self._with_effects(factor.taxa).fit(sample), factor)
 

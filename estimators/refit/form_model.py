@@ -86,7 +86,7 @@ class FormModel(Model):
 
     def unusable(self, frame: pd.DataFrame) -> dict[int, tuple[str, str]]:
         columns = columns_of(frame, self.inputs)
-        found = {}
+        found: dict[int, tuple[str, str]] = {}
         for term in filter(None, (*self.form.terms, self.form.offset)):
             with np.errstate(all="ignore"):
                 rows = np.flatnonzero(~np.isfinite(term.values(columns)))

@@ -22,9 +22,9 @@ from estimators.refit.terms import design
 
 # Replicates x records worked on at a time: small enough to stay in the processor's cache.
 CACHE_CELLS = 24_000
-# Few records can leave several minima, so their replicates are searched from every start too.
+# Few records can leave several minima, so their replicates are searched from three starts.
 FEW_RECORDS = 60
-# How far the extra starts lie from the log-linear fit, in standard deviations of a term.
+# How far the main fit's extra starts lie from the log-linear fit, for terms scaled to SD 1.
 START_SPREAD = (-4.0, -1.5, 1.5, 4.0)
 
 
@@ -90,12 +90,10 @@ def _search_from(starts: Sequence[Floats], white: Floats, m: Floats, weights: Fl
     return best
 
 
-def _spread_starts(white: Floats, m: Floats, weights: Floats) -> list[Floats]:
-    ordinary = least_squares(white, np.log(m), weights).T[1:]
-    # An error in M is about M times the error in ln M.
-    like_raw = least_squares(white, np.log(m), weights * (m / m.max()) ** 2).T[1:]
-    axes = np.eye(len(ordinary))[:, :, None]
-    return [ordinary, like_raw, *(ordinary + far * axis for far in START_SPREAD for axis in axes)]
+def _log_linear_starts(white: Floats, m: Floats, weights: Floats) -> list[Floats]:
+    """The fit of ln M, plain and weighted: an error in M is about M times that in ln M."""
+    emphases = (1.0, (m / m.max()) ** 2)
+    return [least_squares(white, np.log(m), weights * emphasis).T[1:] for emphasis in emphases]
 
 
 class Power(LeastSquares):
@@ -123,14 +121,19 @@ class Power(LeastSquares):
         logs, m = design(self.terms, columns), columns["m"]
         transform = whitening(logs)
         white = logs @ transform
-        if start is None or len(m) <= FEW_RECORDS:
-            found = _search_from(_spread_starts(white, m, weights), white, m, weights)
+        if start is None:
+            starts = _log_linear_starts(white, m, weights)
+            axes = np.eye(len(self.terms))[:, :, None]
+            starts += [starts[0] + far * axis for far in START_SPREAD for axis in axes]
         else:
             exponents = np.linalg.solve(transform[1:, 1:], start[1:])
-            found = _search_from([np.tile(exponents[:, None], len(weights))], white, m, weights)
-            if (lost := np.isnan(found[0])).any():
-                starts = _spread_starts(white, m, weights[lost])
-                found[:, lost] = _search_from(starts, white, m, weights[lost])
+            starts = [np.tile(exponents[:, None], len(weights))]
+            if len(m) <= FEW_RECORDS:
+                starts += _log_linear_starts(white, m, weights)
+        found = _search_from(starts, white, m, weights)
+        if len(starts) == 1 and (lost := np.isnan(found[0])).any():
+            starts = _log_linear_starts(white, m, weights[lost])
+            found[:, lost] = _search_from(starts, white, m, weights[lost])
         coefficients = found.T @ transform.T
         coefficients[:, 0] = np.exp(coefficients[:, 0])
         return coefficients
