@@ -73,11 +73,18 @@ def pool(
 
 def _least_variance_weights(covariance: NDArray[np.float64]) -> NDArray[np.float64]:
     size = len(covariance)
-    best_alone = np.eye(size)[np.argmin(np.diag(covariance))]
+    best_alone = np.eye(size)[int(np.argmin(np.diag(covariance))), :]
+
+    def variance(w: NDArray[np.float64]) -> float:
+        return float(w @ covariance @ w)
+
+    def gradient(w: NDArray[np.float64]) -> NDArray[np.float64]:
+        return 2 * covariance @ w
+
     found = minimize(
-        lambda w: float(w @ covariance @ w),
+        variance,
         best_alone,
-        jac=lambda w: 2 * covariance @ w,
+        jac=gradient,
         method="SLSQP",
         bounds=[(0, 1)] * size,
         constraints=LinearConstraint(np.ones(size), 1, 1),

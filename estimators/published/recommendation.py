@@ -56,7 +56,7 @@ _STUDIES = (
         "then2015_tmax",
         "then2015_growth",
         "Over 200 species, fitted to M itself, so short-lived species weigh most. From tmax it is "
-        "the highest of the three for long-lived fish.",
+        "the highest of the three for fish that live past 3 years.",
     ),
     _Study(
         "Hamel & Cope 2022",

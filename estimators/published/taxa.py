@@ -48,9 +48,9 @@ _PERCIFORMS = _names(
     "Centrarchiformes Cichliformes Ephippiformes Gobiiformes Istiophoriformes Kurtiformes "
     "Labriformes Lutjaniformes Mulliformes Scombriformes Spariformes Trachiniformes"
 )
-_OPEN_WATER = _names("pelagic pelagic-neritic pelagic-oceanic bathypelagic")
-_BOTTOM = _names("demersal benthic benthopelagic bathydemersal")
-_REEF = _names("reef reef-associated")
+_OPEN_WATER = _names("pelagic")
+_BOTTOM = _names("demersal benthopelagic")
+_REEF = _names("reef")
 
 
 def _non_perciform(label: str, habitats: frozenset[str]) -> Taxa:
