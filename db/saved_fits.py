@@ -1,0 +1,36 @@
+"""Named fits. Each is a JSON document that never changes once stored."""
+
+import sqlalchemy as sa
+
+from db import schema
+from db.database import fetch, insert_one
+from db.errors import ConflictError, NotFoundError
+from db.fields import is_identifier, require_identifier
+from db.schema import Row
+
+_saved = schema.saved_fit
+
+
+def store(connection: sa.Connection, name: str, author: str, document: Row) -> Row:
+    """Needs a connection from `Database.write`. Returns id, name, author, created_at, document."""
+    if _find(connection, require_identifier(name, "name")):
+        raise ConflictError(f"A saved fit named {name!r} exists, and cannot be replaced.", "name")
+    insert_one(
+        connection, _saved, name=name, author=author, created_at=schema.now(), document=document
+    )
+    return get(connection, name)
+
+
+def get(connection: sa.Connection, name: str) -> Row:
+    for row in _find(connection, name):
+        return row
+    raise NotFoundError(f"There is no saved fit named {name[:80]!r}.", "name")
+
+
+def listing(connection: sa.Connection) -> list[Row]:
+    return fetch(connection, sa.select(_saved).order_by(_saved.c.id))
+
+
+def _find(connection: sa.Connection, name: str) -> list[Row]:
+    query = sa.select(_saved).where(_saved.c.name == name)
+    return fetch(connection, query) if is_identifier(name) else []

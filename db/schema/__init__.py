@@ -1,0 +1,47 @@
+"""The tables. Only the migrations create or change them; a test checks that the two agree."""
+
+from db.schema.base import Row, Versioned, metadata, now
+from db.schema.content import (
+    VERSIONED,
+    alias,
+    assessment,
+    compilation,
+    estimate,
+    life_history,
+    method,
+    population,
+    record,
+    release,
+    revision,
+    saved_filter,
+    source,
+    species,
+)
+from db.schema.workflow import account, proposal, saved_fit, setting, token, upload
+
+__all__ = [
+    "VERSIONED",
+    "Row",
+    "Versioned",
+    "account",
+    "alias",
+    "assessment",
+    "compilation",
+    "estimate",
+    "life_history",
+    "metadata",
+    "method",
+    "now",
+    "population",
+    "proposal",
+    "record",
+    "release",
+    "revision",
+    "saved_filter",
+    "saved_fit",
+    "setting",
+    "source",
+    "species",
+    "token",
+    "upload",
+]
