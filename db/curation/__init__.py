@@ -1,0 +1,1 @@
+"""Changes that people make: their rules, and the queue in which they are reviewed."""

@@ -1,0 +1,200 @@
+"""Adding and correcting records and their life-history values."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from db import schema, taxonomy
+from db.duplicates import link_new_records
+from db.errors import ConflictError, Fault, InvalidInputError
+from db.fields import FIELDS, PARAMETERS, QUALIFIER_OF, owned_by
+from db.importers.rows import (
+    Citation,
+    Compilation,
+    RecordRow,
+    Value,
+    faults_of,
+    field_causes,
+    refuse_if_any,
+)
+from db.importers.storing import (
+    compilation_id,
+    population_ids,
+    row_keys,
+    source_ids,
+    store_rows,
+    value_row,
+)
+from db.revisions import Revision
+from db.schema import Row
+
+_ESTIMATE = owned_by("estimate")
+_POPULATION = owned_by("population")
+_TAXON = owned_by("species")
+
+
+def add(
+    revision: Revision,
+    compilation: str,
+    given: Mapping[str, Any],
+    source: Citation | None,
+    value_sources: Mapping[str, str],
+) -> int:
+    """Add one record from its fields, by name."""
+    known = {name: value for name, value in given.items() if value is not None}
+    _require_values_for(known, value_sources, present=set(known))
+    values = {name: _new_value(name, known, value_sources) for name in PARAMETERS if name in known}
+    fields = {name: known[name] for name in (*_TAXON, *_POPULATION, *_ESTIMATE) if name in known}
+    row = RecordRow(None, fields, values, source, None, None, "curator", "curator")
+    refuse_if_any(list(faults_of(row)))
+
+    owner, (key,) = compilation_id(revision, Compilation(compilation)), row_keys([row])
+    estimate = schema.estimate
+    for twin in revision.rows(
+        estimate, estimate.c.compilation_id == owner, estimate.c.row_key == key
+    ):
+        raise ConflictError(f"Record {twin['id']} was entered with exactly these values.")
+    record_ids, resolved = store_rows(revision, owner, {key: row})
+    _refuse_overruled(resolved)
+    revision.refresh_records()
+    link_new_records(revision, compilation, {record_ids[key]})
+    return record_ids[key]
+
+
+def correct(
+    revision: Revision,
+    record_id: int,
+    given: Mapping[str, Any],
+    value_sources: Mapping[str, str | None] | None = None,
+) -> None:
+    """Set the given fields. None makes a field unknown, and retracts a life-history value."""
+    estimate = revision.get(schema.estimate, record_id)
+    changes = {name: given[name] for name in _ESTIMATE if name in given}
+    if "method" in changes:
+        changes["method"] = changes["method"] or "unknown"
+    merged = {name: estimate[name] for name in _ESTIMATE} | dict(given)
+    refuse_if_any([Fault(cause, name) for name, cause in field_causes(merged) if cause])
+    if not RecordRow(None, merged).has_m:
+        raise InvalidInputError("A record needs M or its range. Retract the record instead.", "m")
+
+    if given.keys() & {*_TAXON, *_POPULATION}:
+        changes["population_id"] = _population_with(revision, estimate["population_id"], given)
+    if any(_is_correction(name, estimate[name], changes[name]) for name in changes):
+        changes["corrected"] = True
+    revision.update(schema.estimate, {record_id: changes})
+    _set_values(revision, estimate, given, value_sources or {})
+
+
+def cite(revision: Revision, record_id: int, source: Citation | None) -> None:
+    """Change the primary source of a record."""
+    estimate = revision.get(schema.estimate, record_id)
+    source_id = source_id_for(revision, estimate["compilation_id"], source)
+    if source_id != estimate["source_id"]:
+        revision.update(schema.estimate, {record_id: {"source_id": source_id, "source_mark": None}})
+
+
+def source_id_for(revision: Revision, compilation: int, source: Citation | None) -> int | None:
+    if source is None:
+        return None
+    source_id = source_ids(revision, compilation, [source])[source.label]
+    stored = revision.get(schema.source, source_id)
+    for name, text in (("citation", source.citation), ("doi", source.doi)):
+        if text and stored[name] not in (None, text):
+            raise ConflictError(
+                f"{source.label!r} is source {source_id}, which has another {name}. Correct that "
+                "source, or give this one another label.",
+                name,
+            )
+        revision.update(schema.source, {source_id: {name: stored[name] or text}})
+    return source_id
+
+
+def update_value(revision: Revision, value: Row, changes: Row) -> None:
+    """Change one life-history value. What was printed stays as it is."""
+    number = changes.get("value", value["value"])
+    if number != value["value"]:
+        changes = changes | {"low": None, "high": None}
+    if changes.get("source_id", value["source_id"]) != value["source_id"]:
+        changes = changes | {"source_mark": None}
+    revision.update(schema.life_history, {value["id"]: changes})
+    withdrawn = changes.get("retracted", value["retracted"]) != value["retracted"]
+    if value["estimate_id"] and (withdrawn or number != value["value"]):
+        revision.update(schema.estimate, {value["estimate_id"]: {"corrected": True}})
+
+
+def _is_correction(name: str, before: object, after: object) -> bool:
+    is_number = name in FIELDS and FIELDS[name].kind == "number"
+    return is_number and before is not None and before != after
+
+
+def _population_with(revision: Revision, population_id: int, given: Mapping[str, Any]) -> int:
+    """Other records may share the population, so this one moves to another."""
+    population = revision.get(schema.population, population_id)
+    wanted = {name: population[name] for name in schema.population.content_columns if name != "id"}
+    wanted |= {name: given[name] for name in _POPULATION if name in given}
+    if wanted["habitat"] != population["habitat"]:
+        wanted["habitat_basis"] = "curator" if wanted["habitat"] else None
+    if given.keys() & set(_TAXON):
+        name = given.get("species", revision.get(schema.species, wanted["species_id"])["name"])
+        if not (name or "").replace("_", " ").strip():
+            raise InvalidInputError("A record needs a species.", "species")
+        resolved = taxonomy.resolve(revision, {name: {**given, "taxonomy_basis": "curator"}})
+        _refuse_overruled(resolved)
+        wanted["species_id"] = resolved.ids[name]
+    return population_ids(revision, [wanted])[0]
+
+
+def _refuse_overruled(resolved: taxonomy.Resolved) -> None:
+    if resolved.overruled:
+        raise ConflictError(
+            f"In this database {min(resolved.overruled)}. Leave the taxonomy out, or correct the "
+            "species itself.",
+            "family",
+        )
+
+
+def _new_value(name: str, given: Mapping[str, Any], sources: Mapping[str, str | None]) -> Value:
+    label = sources.get(name)
+    value = Value(given[name], source=Citation(label) if label else None)
+    if qualifier := QUALIFIER_OF.get(name):
+        setattr(value, qualifier, given.get(qualifier))
+    return value
+
+
+def _require_values_for(
+    given: Mapping[str, Any], sources: Mapping[str, str | None], present: set[str]
+) -> None:
+    """A source or qualifier without its value would be dropped without a word."""
+    for name in sorted(sources.keys() - (present & set(PARAMETERS))):
+        message = f"The record has no life-history value {name[:80]!r} to give a source to."
+        raise InvalidInputError(message, "value_sources")
+    for qualifier in set(QUALIFIER_OF.values()):
+        qualified = [name for name, own in QUALIFIER_OF.items() if own == qualifier]
+        if given.get(qualifier) and not present.intersection(qualified):
+            raise InvalidInputError(f"{qualifier} needs {' or '.join(qualified)}.", qualifier)
+
+
+def _set_values(
+    revision: Revision, estimate: Row, given: Mapping[str, Any], sources: Mapping[str, str | None]
+) -> None:
+    kind, compilation = schema.life_history, estimate["compilation_id"]
+    live = revision.rows(kind, kind.c.estimate_id == estimate["id"], ~kind.c.retracted)
+    stored = {row["parameter"]: row for row in live}
+    present = {name for name in PARAMETERS if given.get(name, stored.get(name)) is not None}
+    _require_values_for(given, sources, present)
+    cited = source_ids(revision, compilation, [Citation(text) for text in sources.values() if text])
+
+    owner = {"compilation_id": compilation, "estimate_id": estimate["id"]}
+    added = [name for name in PARAMETERS if name in present and name not in stored]
+    revision.add(
+        kind, [value_row(name, _new_value(name, given, sources), cited) | owner for name in added]
+    )
+    for name, value in stored.items():
+        changes: Row = {}
+        if name in given:
+            changes = {"retracted": True} if given[name] is None else {"value": given[name]}
+        if name in sources:
+            changes["source_id"] = cited.get(sources[name] or "")
+        if QUALIFIER_OF.get(name) in given:
+            changes[QUALIFIER_OF[name]] = given[QUALIFIER_OF[name]]
+        if changes:
+            update_value(revision, value, changes)

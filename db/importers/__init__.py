@@ -1,0 +1,1 @@
+"""Importers: each turns a file into a batch of validated rows. `formats.py` lists them."""

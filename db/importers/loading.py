@@ -1,0 +1,128 @@
+"""Loading a batch into its compilation: all of it or none, and never twice."""
+
+from collections import Counter
+from dataclasses import asdict
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from db import schema
+from db.duplicates import link_new_records
+from db.errors import ConflictError, InvalidInputError
+from db.flags import SUSPICIOUS
+from db.importers.rows import Batch, faults_of, refuse_if_any
+from db.importers.storing import accept_all, compilation_id, row_keys, store_rows
+from db.revisions import Revision
+from db.schema import Row, Versioned
+from db.vocabulary import METHODS, TERMS
+
+# What to do when the compilation holds rows that the file lacks.
+Existing = Literal["refuse", "append", "replace"]
+
+
+class ImportSummary(BaseModel):
+    compilation: str
+    added: int = Field(description="Records added")
+    unchanged: int = Field(description="Rows that the compilation already held")
+    retracted: int = Field(description="Rows retracted because the file no longer has them")
+    life_history_only: int = Field(description="Rows without M, kept for their life history")
+    new_species: int
+    linked: int = Field(description="Added records that repeat a measurement already held")
+    by_method_kind: dict[str, int]
+    notes: list[str]
+
+
+def load(revision: Revision, batch: Batch, existing: Existing = "refuse") -> ImportSummary:
+    if not batch.rows:
+        raise InvalidInputError("The file has no rows to import.", "file")
+    needs_m = not batch.keeps_rows_without_m
+    refuse_if_any([fault for row in batch.rows for fault in faults_of(row, needs_m)])
+
+    compilation = compilation_id(revision, batch.compilation)
+    rows = dict(zip(row_keys(batch.rows), batch.rows, strict=True))
+    stored = _stored_rows(revision, compilation)
+    new = {key: row for key, row in rows.items() if key not in stored}
+    absent = [key for key, parts in stored.items() if key not in rows and _is_live(parts)]
+    if absent and existing == "refuse":
+        raise ConflictError(
+            f"The compilation {batch.compilation.name!r} holds {len(absent)} rows that this file "
+            "lacks or gives differently. Import under another compilation name, or set "
+            "'existing' to 'replace' (retract those rows) or 'append' (keep them).",
+            "existing",
+        )
+    retracted = absent if existing == "replace" else []
+    for kind in (schema.estimate, schema.life_history):
+        ids = [row["id"] for key in retracted for owner, row in stored[key] if owner is kind]
+        revision.update(kind, {row_id: {"retracted": True} for row_id in ids})
+
+    record_ids, resolved = store_rows(revision, compilation, new)
+    if batch.accepted_by:
+        accept_all(revision, record_ids.values(), batch.accepted_by)
+    if revision.changed:
+        described = {name: fact for name, fact in asdict(batch.compilation).items() if fact}
+        if batch.compilation.reuse == "unstated":
+            del described["reuse"]
+        revision.update(schema.compilation, {compilation: described})
+    revision.refresh_records()
+    linked = link_new_records(revision, batch.compilation.name, set(record_ids.values()))
+
+    still_retracted = sum(not _is_live(stored[key]) for key in rows if key in stored)
+    kinds = Counter(METHODS[new[key].fields.get("method") or "unknown"].kind for key in record_ids)
+    return ImportSummary(
+        compilation=batch.compilation.name,
+        added=len(record_ids),
+        unchanged=len(rows) - len(new),
+        retracted=len(retracted),
+        life_history_only=len(new) - len(record_ids),
+        new_species=resolved.added,
+        linked=linked,
+        by_method_kind=dict(kinds),
+        notes=[
+            *batch.notes,
+            *_taxonomy_notes(resolved.overruled),
+            *_flag_notes(revision, {record_ids[key]: new[key].line for key in record_ids}),
+            *[f"{still_retracted} rows were retracted earlier, and stay so."][:still_retracted],
+        ],
+    )
+
+
+def _stored_rows(revision: Revision, compilation: int) -> dict[str, list[tuple[Versioned, Row]]]:
+    """For each row key, its estimate or, if it had no M, its life-history values."""
+    stored: dict[str, list[tuple[Versioned, Row]]] = {}
+    for kind in (schema.estimate, schema.life_history):
+        query = revision.select(kind, kind.c.row_key, kind.c.id, kind.c.retracted).where(
+            kind.c.compilation_id == compilation, kind.c.row_key.is_not(None)
+        )
+        for key, row_id, retracted in revision.connection.execute(query):
+            stored.setdefault(key, []).append((kind, {"id": row_id, "retracted": retracted}))
+    return stored
+
+
+def _is_live(parts: list[tuple[Versioned, Row]]) -> bool:
+    return not all(row["retracted"] for _, row in parts)
+
+
+def _taxonomy_notes(overruled: set[str]) -> list[str]:
+    if not overruled:
+        return []
+    return [f"The taxonomy already held was kept: {_some(sorted(overruled), '; ')}."]
+
+
+def _flag_notes(revision: Revision, lines: dict[int, int | None]) -> list[str]:
+    if not lines:
+        return []
+    record = schema.record
+    query = revision.select(record, record.c.id, record.c.flags).order_by(record.c.id)
+    query = query.where(record.c.id >= min(lines), record.c.flags.is_not(None))
+    flagged = revision.connection.execute(query).all()
+    notes = []
+    for flag in (*SUSPICIOUS, "m_range_only"):
+        if found := [str(lines[record_id]) for record_id, flags in flagged if flag in flags]:
+            label = "Rows" if len(found) > 1 else "Row"
+            notes.append(f"{label} {_some(found, ', ')}: {TERMS['flags'][flag]}.")
+    return notes
+
+
+def _some(items: list[str], separator: str, most: int = 8) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return separator.join(items[:most]) + more

@@ -1,0 +1,131 @@
+"""What the readers of published files share. Such files have fixed columns and units."""
+
+import hashlib
+import math
+from collections.abc import Callable, Iterable, Sequence
+from decimal import Decimal
+
+from db.errors import Fault, InvalidInputError
+from db.fields import FIELDS
+from db.importers.rows import Citation, RecordRow, Value, refuse_if_any
+from db.tables import Limits, ReadOptions, read_grid
+
+Cells = dict[str, str]
+
+SEX_CODES = {"C": "combined", "F": "female", "M": "male"}
+_BLANK = ("", "na", "null")
+
+
+class CellError(Exception):
+    def __init__(self, column: str, message: str) -> None:
+        super().__init__(message)
+        self.column = column
+
+
+def checksum(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def read_cells(
+    data: bytes, columns: Sequence[str], what: str, options: ReadOptions, limits: Limits
+) -> list[tuple[int, Cells]]:
+    """Each row's number and its cells as printed, by header. Blank cells are left out."""
+    grid = read_grid(data, options, limits)
+    header = [cell.strip() for cell in grid.rows[0].cells] if grid.rows else []
+    if lacking := [name for name in columns if name not in header]:
+        raise InvalidInputError(
+            f"This is not {what} as published: its first row lacks {', '.join(lacking[:8])}. "
+            "For a table of your own, use the format 'table'.",
+            "format",
+        )
+    if len(set(filter(None, header))) < len(list(filter(None, header))):
+        raise InvalidInputError(f"This is not {what} as published: a column is repeated.", "format")
+    refuse_if_any(
+        [
+            Fault(
+                f"it has {len(row.cells)} cells, but the header has {len(header)}", row=row.number
+            )
+            for row in grid.rows[1:]
+            if len(row.cells) < len(header) or "".join(row.cells[len(header) :]).strip()
+        ]
+    )
+    return [
+        (
+            row.number,
+            {
+                name: str(cell)
+                for name, cell in zip(header, row.cells, strict=False)
+                if cell.strip().lower() not in _BLANK
+            },
+        )
+        for row in grid.rows[1:]
+    ]
+
+
+def convert_rows(
+    rows: Iterable[tuple[int, Cells]], convert: Callable[[int, Cells], RecordRow]
+) -> list[RecordRow]:
+    """Convert every row, or refuse the file with all its faults."""
+    converted, faults = [], []
+    for line, cells in rows:
+        try:
+            converted.append(convert(line, cells))
+        except CellError as error:
+            faults.append(Fault(str(error), error.column, line))
+    refuse_if_any(faults)
+    return converted
+
+
+def text(cells: Cells, column: str) -> str | None:
+    return " ".join(cells.get(column, "").split()) or None
+
+
+def number(cells: Cells, column: str) -> float | None:
+    if column not in cells:
+        return None
+    try:
+        value = math.nan if "_" in cells[column] else float(cells[column])
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise CellError(column, f"{cells[column][:60]!r} is not a number with a decimal point")
+    return value
+
+
+def coded(cells: Cells, column: str, codes: dict[str, str]) -> str | None:
+    """The term for a code, in any letter case."""
+    code = text(cells, column)
+    if code is None:
+        return None
+    for known, term in codes.items():
+        if known.lower() == code.lower():
+            return term
+    raise CellError(column, f"{code[:60]!r} is not one of {', '.join(codes)}")
+
+
+def printed_value(parameter: str, printed: str, unit: str | None = None) -> Value:
+    """A value printed in standard units, or a length printed in `mm`."""
+    # Decimal, so that 379.4 mm is 37.94 cm and not 37.939999999999998.
+    value = float(Decimal(printed.strip()) / 10) if unit == "mm" else float(printed)
+    return Value(value, printed_value=printed, printed_unit=unit or FIELDS[parameter].unit or None)
+
+
+def life_history(
+    cells: Cells, columns: dict[str, str], in_mm: Sequence[str] = ()
+) -> dict[str, Value]:
+    """The values that the row gives. `columns` maps each parameter to its header."""
+    return {
+        parameter: printed_value(parameter, cells[column], "mm" if parameter in in_mm else None)
+        for parameter, column in columns.items()
+        if number(cells, column) is not None
+    }
+
+
+def cite(
+    values: dict[str, Value],
+    parameters: Sequence[str],
+    source: Citation | None,
+    mark: str | None = None,
+) -> None:
+    for value in filter(None, map(values.get, parameters)):
+        value.source, value.source_mark = source, mark

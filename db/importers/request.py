@@ -1,0 +1,40 @@
+"""What an importer is given."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from pydantic import Field
+
+from db.importers.loading import Existing
+from db.tables import Limits, ReadOptions
+
+
+class ImportOptions(ReadOptions):
+    """How to import a file. The options for reading apply to the format `table`."""
+
+    format: Literal["then2015", "gislason2010", "fishbase", "table"] | None = Field(
+        None, description="Recognised from the header when left out."
+    )
+    compilation: str | None = Field(
+        None, description="Where the records go. By default the format's or the file's name."
+    )
+    existing: Existing = Field(
+        "refuse",
+        description="When the compilation holds rows that the file lacks: refuse the import, "
+        "append to them, or replace (retract) them.",
+    )
+    method: str | None = Field(None, description="For a table: the method of rows that give none.")
+    citation: str | None = Field(None, description="For a table: how to cite it.")
+    licence: str | None = Field(None, description="For a table: its licence, such as CC-BY-4.0.")
+    reuse: Literal["open", "non-commercial", "unstated"] | None = Field(
+        None, description="For a table: whether exports may pass it on."
+    )
+
+
+@dataclass(frozen=True)
+class ImportFile:
+    data: bytes
+    filename: str = ""
+    options: ImportOptions = field(default_factory=lambda: ImportOptions())
+    taxa: bytes | None = None  # FishBase's second file
+    limits: Limits = field(default_factory=Limits)

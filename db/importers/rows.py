@@ -1,0 +1,138 @@
+"""What every importer yields: a batch of rows in standard units, with what was printed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from db.errors import Fault, InvalidInputError
+from db.fields import FIELDS, text_fault
+
+_FAULTS_SHOWN = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Citation:
+    """A source. `label` is its short form as printed, such as "Cook (2004)"."""
+
+    label: str
+    citation: str | None = None
+    doi: str | None = None
+    notes: str | None = None
+
+
+@dataclass(slots=True)
+class Value:
+    """One life-history value. A range has `low` and `high`, and its `value` stays unknown."""
+
+    value: float | None
+    low: float | None = None
+    high: float | None = None
+    printed_value: str | None = None
+    printed_unit: str | None = None
+    source: Citation | None = None
+    source_mark: str | None = None
+    length_type: str | None = None
+    temperature_kind: str | None = None
+    doubt: str | None = None
+
+
+@dataclass(slots=True)
+class RecordRow:
+    """One row of a file.
+
+    `fields` holds, by name, any field whose owner is species, population or estimate, with
+    `species` as printed and controlled words as their terms. `values` holds the life history.
+    """
+
+    line: int | None
+    fields: dict[str, Any]
+    values: dict[str, Value] = field(default_factory=dict)
+    source: Citation | None = None
+    source_mark: str | None = None
+    printed: dict[str, str] | None = None
+    taxonomy_basis: str = "source"
+    habitat_basis: str = "source"
+
+    @property
+    def has_m(self) -> bool:
+        return any(self.fields.get(name) is not None for name in ("m", "m_low", "m_high"))
+
+
+@dataclass(frozen=True)
+class Compilation:
+    name: str
+    citation: str | None = None
+    doi: str | None = None
+    licence: str | None = None
+    reuse: str = "unstated"  # open, non-commercial or unstated
+    file_sha256: str | None = None
+    notes: str | None = None
+
+
+@dataclass
+class Batch:
+    compilation: Compilation
+    rows: list[RecordRow]
+    notes: list[str] = field(default_factory=list)  # told to the user
+    # Whether a row without M is kept as the life history of a population, or is a fault.
+    keeps_rows_without_m: bool = False
+    # Who accepted every row under Gislason's criteria, if the compilation says so.
+    accepted_by: str | None = None
+
+
+def refuse_if_any(faults: list[Fault]) -> None:
+    if len(faults) == 1 and faults[0].row is None:
+        raise InvalidInputError(f"{faults[0]}.", faults[0].field)
+    if faults:
+        more = f" (and {len(faults) - 1} more)" if len(faults) > 1 else ""
+        message = f"Nothing was stored: {faults[0]}{more}."
+        raise InvalidInputError(message, faults[0].field, faults[:_FAULTS_SHOWN])
+
+
+def faults_of(row: RecordRow, needs_m: bool = True) -> Iterator[Fault]:
+    """What makes the row impossible to store. What is merely doubtful becomes a flag instead."""
+    for name, cause in _causes(row, needs_m):
+        if cause:
+            yield Fault(cause, name, row.line)
+
+
+def _causes(row: RecordRow, needs_m: bool) -> Iterator[tuple[str, str | None]]:
+    if not (row.fields.get("species") or "").replace("_", " ").strip():
+        yield "species", "the species is missing"
+    if needs_m and not row.has_m:
+        yield "m", "M is missing"
+    yield from field_causes(row.fields)
+    yield from _source_causes("source", row.source)
+    for name, value in row.values.items():
+        for number in (value.value, value.low, value.high):
+            yield name, FIELDS[name].fault(number)
+        yield name, _order_cause(value.low, value.high)
+        yield "length_type", FIELDS["length_type"].fault(value.length_type)
+        yield "temperature_kind", FIELDS["temperature_kind"].fault(value.temperature_kind)
+        yield from _source_causes(name, value.source)
+    for header, cell in (row.printed or {}).items():
+        yield header, text_fault(header + cell, longest=100_000)
+
+
+def field_causes(fields: dict[str, Any]) -> Iterator[tuple[str, str | None]]:
+    """Each field with the reason, if any, that its value is impossible."""
+    causes = {name: FIELDS[name].fault(value) for name, value in fields.items()}
+    yield from causes.items()
+    if not any(causes.values()):
+        m, low, high = fields.get("m"), fields.get("m_low"), fields.get("m_high")
+        yield "m_low", _order_cause(low, high)
+        yield "age_min", _order_cause(fields.get("age_min"), fields.get("age_max"))
+        if _order_cause(low, m) or _order_cause(m, high):
+            yield "m", f"M = {m} lies outside its own range"
+
+
+def _order_cause(low: float | None, high: float | None) -> str | None:
+    if low is not None and high is not None and low > high:
+        return f"the range runs backwards, from {low} to {high}"
+    return None
+
+
+def _source_causes(name: str, source: Citation | None) -> Iterator[tuple[str, str | None]]:
+    if source is not None:
+        for text in (source.label, source.citation, source.doi, source.notes):
+            yield name, text_fault(text or "")

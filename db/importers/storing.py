@@ -1,0 +1,166 @@
+"""Turning validated rows into populations, sources, estimates and life-history values."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+
+from db import schema, taxonomy
+from db.database import batches
+from db.fields import owned_by, require_identifier
+from db.importers.rows import Citation, Compilation, RecordRow, Value
+from db.quality import OVERALL
+from db.revisions import Revision
+from db.schema import Row
+
+_TAXON = owned_by("species")
+_POPULATION = owned_by("population")
+_ESTIMATE = owned_by("estimate")
+_POPULATION_IDENTITY = ("compilation_id", "species_id", *_POPULATION)
+
+
+def row_keys(rows: Iterable[RecordRow]) -> list[str]:
+    """A key for each row that depends on what it says, not on how its file was saved.
+
+    Keys are stored, and are how a second import knows its rows: keep this recipe as it is.
+    """
+    seen: Counter[str] = Counter()
+    keys = []
+    for row in rows:
+        facts = {name: value for name, value in row.fields.items() if name not in _TAXON}
+        facts |= {"species": row.fields["species"], "source": row.source and row.source.label}
+        for name, value in row.values.items():
+            facts[name] = [_rounded(number) for number in (value.value, value.low, value.high)]
+        known = {name: _rounded(fact) for name, fact in facts.items() if fact is not None}
+        digest = hashlib.sha256(json.dumps(known, sort_keys=True).encode()).hexdigest()[:20]
+        seen[digest] += 1
+        keys.append(f"{digest}-{seen[digest]}")
+    return keys
+
+
+def _rounded(fact: object) -> object:
+    return f"{fact:.12g}" if isinstance(fact, int | float) else fact
+
+
+def compilation_id(revision: Revision, compilation: Compilation) -> int:
+    stored = revision.named(schema.compilation, require_identifier(compilation.name, "compilation"))
+    return int(
+        stored["id"] if stored else revision.add(schema.compilation, [asdict(compilation)])[0]
+    )
+
+
+def source_ids(
+    revision: Revision, compilation: int, citations: Iterable[Citation | None]
+) -> dict[str, int]:
+    """The id of each source by its label, adding those that the compilation lacks."""
+    wanted: dict[str, Citation] = {}
+    for citation in filter(None, citations):
+        if citation.label not in wanted or (
+            citation.citation and not wanted[citation.label].citation
+        ):
+            wanted[citation.label] = citation
+    source = schema.source
+    ids = {
+        row["label"]: row["id"]
+        for row in revision.rows(source, source.c.compilation_id == compilation)
+    }
+    new = [citation for label, citation in wanted.items() if label not in ids]
+    constant = {"compilation_id": compilation, "retracted": False}
+    added = revision.add(source, [asdict(citation) | constant for citation in new])
+    return ids | {citation.label: new_id for citation, new_id in zip(new, added, strict=True)}
+
+
+def population_ids(revision: Revision, wanted: Sequence[Row]) -> list[int]:
+    """The id of each population, adding those that are new."""
+
+    def identity(row: Row) -> tuple[object, ...]:
+        return tuple(row.get(name) for name in _POPULATION_IDENTITY)
+
+    kind = schema.population
+    stored = revision.rows_with(kind, "species_id", (row["species_id"] for row in wanted))
+    ids = {identity(row): row["id"] for row in reversed(stored)}
+    new = {identity(row): row for row in wanted if identity(row) not in ids}
+    ids.update(zip(new, revision.add(kind, list(new.values())), strict=True))
+    return [ids[identity(row)] for row in wanted]
+
+
+def value_row(parameter: str, value: Value, sources: dict[str, int]) -> Row:
+    row = {name: getattr(value, name) for name in Value.__slots__ if name != "source"}
+    source_id = value.source and sources[value.source.label]
+    return row | {"parameter": parameter, "source_id": source_id, "retracted": False}
+
+
+def store_rows(
+    revision: Revision, compilation: int, keyed_rows: dict[str, RecordRow]
+) -> tuple[dict[str, int], taxonomy.Resolved]:
+    """Store new rows. Returns the record id of each row that has M, by key."""
+    rows = list(keyed_rows.values())
+    resolved = taxonomy.resolve(revision, _taxa(rows))
+    cited = (part.source for row in rows for part in (row, *row.values.values()))
+    sources = source_ids(revision, compilation, cited)
+    wanted = [_population(row, compilation, resolved.ids) for row in rows]
+    populations = dict(zip(keyed_rows, population_ids(revision, wanted), strict=True))
+
+    record_ids: dict[str, int] = {}
+    for keys in batches(keyed_rows):
+        owners = {
+            key: {"compilation_id": compilation, "row_key": key, "population_id": populations[key]}
+            for key in keys
+        }
+        with_m = [key for key in keys if keyed_rows[key].has_m]
+        estimates = [_estimate(keyed_rows[key], sources) | owners[key] for key in with_m]
+        for key, record_id in zip(with_m, revision.add(schema.estimate, estimates), strict=True):
+            record_ids[key] = record_id
+            owners[key] = {"compilation_id": compilation, "estimate_id": record_id}
+        values = [
+            value_row(parameter, value, sources) | owners[key]
+            for key in keys
+            for parameter, value in keyed_rows[key].values.items()
+        ]
+        revision.add(schema.life_history, values)
+    return record_ids, resolved
+
+
+def accept_all(revision: Revision, record_ids: Iterable[int], judge: str) -> None:
+    """One judgement of each record as a whole, not eight invented passes."""
+    accepted = {
+        "criterion": OVERALL,
+        "verdict": "pass",
+        "judge": judge,
+        "basis": "source",
+        "reason": "Listed among the estimates that met the authors' criteria. They give no "
+        "verdict per criterion.",
+    }
+    revision.add(schema.assessment, [accepted | {"estimate_id": each} for each in record_ids])
+
+
+def _taxa(rows: Iterable[RecordRow]) -> dict[str, Row]:
+    taxa: dict[str, Row] = {}
+    for row in rows:
+        taxon = taxa.setdefault(row.fields["species"], {"taxonomy_basis": row.taxonomy_basis})
+        for name in _TAXON:
+            taxon[name] = taxon.get(name) or row.fields.get(name)
+    return taxa
+
+
+def _population(row: RecordRow, compilation: int, species_ids: dict[str, int]) -> Row:
+    return {
+        **{name: row.fields.get(name) for name in _POPULATION},
+        "compilation_id": compilation,
+        "species_id": species_ids[row.fields["species"]],
+        "habitat_basis": row.habitat_basis if row.fields.get("habitat") else None,
+    }
+
+
+def _estimate(row: RecordRow, sources: dict[str, int]) -> Row:
+    return {
+        **{name: row.fields.get(name) for name in _ESTIMATE},
+        "method": row.fields.get("method") or "unknown",
+        "species_printed": row.fields["species"],
+        "source_id": row.source and sources[row.source.label],
+        "source_mark": row.source_mark,
+        "printed": row.printed,
+        "corrected": False,
+        "retracted": False,
+    }

@@ -1,0 +1,1 @@
+"""Releases: naming a state, hashing it, and exporting it."""

@@ -1,0 +1,109 @@
+"""Seeding. Each step is one revision, named for the step, and runs once in a database's life."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+
+import sqlalchemy as sa
+
+from db import schema, taxonomy
+from db.curation import links, records
+from db.database import insert_many
+from db.importers.rows import Batch
+from db.importers.storing import accept_all, compilation_id, row_keys, store_rows
+from db.revisions import Revision, Signature, revise
+from db.vocabulary import METHODS, MODEL_LABELLED
+from seeds import compilations
+from seeds.compilations import read
+
+AUTHOR = "natmort seeds"
+ACTION_PREFIX = "seed "
+
+
+def is_seeded(connection: sa.Connection) -> bool:
+    return not _missing_methods(connection) and not _pending_steps(connection)
+
+
+def seed(connection: sa.Connection) -> None:
+    """Run the steps that this database has not had. Needs a connection from `Database.write`."""
+    add_methods(connection)
+    for name in _pending_steps(connection):
+        step, reason = _STEPS[name]
+        with revise(connection, ACTION_PREFIX + name, Signature(AUTHOR, reason)) as revision:
+            step(revision)
+
+
+def add_methods(connection: sa.Connection) -> None:
+    columns = schema.method.c.keys()
+    rows = [asdict(METHODS[name]) for name in _missing_methods(connection)]
+    insert_many(connection, schema.method, [{name: row[name] for name in columns} for row in rows])
+
+
+def _missing_methods(connection: sa.Connection) -> list[str]:
+    stored = set(connection.scalars(sa.select(schema.method.c.id)))
+    return [name for name in METHODS if name not in stored]
+
+
+def _pending_steps(connection: sa.Connection) -> list[str]:
+    action = schema.revision.c.action
+    actions = [ACTION_PREFIX + name for name in _STEPS]
+    done = set(connection.scalars(sa.select(action).where(action.in_(actions))))
+    return [name for name in _STEPS if ACTION_PREFIX + name not in done]
+
+
+def _species(revision: Revision) -> None:
+    given = {row["species"]: row | {"taxonomy_basis": MODEL_LABELLED} for row in read("species")}
+    ids = taxonomy.resolve(revision, given).ids
+    taxonomy.add_aliases(
+        revision,
+        [(row["spelling"], ids[row["species"]], MODEL_LABELLED) for row in read("spellings")],
+    )
+
+
+def _store(revision: Revision, batch: Batch) -> list[int]:
+    rows = dict(zip(row_keys(batch.rows), batch.rows, strict=True))
+    record_ids, _ = store_rows(revision, compilation_id(revision, batch.compilation), rows)
+    return list(record_ids.values())
+
+
+def _ids_by_line(revision: Revision, name: str) -> dict[int, int]:
+    """Rows were stored in the order of their file, whose first row is line 2."""
+    estimate, compilation = schema.estimate, revision.named(schema.compilation, name) or {}
+    rows = revision.rows(estimate, estimate.c.compilation_id == compilation["id"])
+    return {line: row["id"] for line, row in enumerate(rows, start=2)}
+
+
+def _gislason2008(revision: Revision) -> None:
+    accept_all(revision, _store(revision, compilations.gislason2008()), "Gislason et al.")
+
+
+def _kenchington2014(revision: Revision) -> None:
+    _store(revision, compilations.kenchington2014())
+    own, gislason = (_ids_by_line(revision, name) for name in ("kenchington2014", "gislason2008"))
+    for row in read("links"):
+        pair = own[int(row["kenchington2014_line"])], gislason[int(row["gislason2008_line"])]
+        links.link(revision, *pair, basis=f"{MODEL_LABELLED}: M was taken from Gislason's list")
+
+
+def _correction(row: dict[str, str]) -> tuple[Callable[[Revision], None], str]:
+    def correct(revision: Revision) -> None:
+        record_id = _ids_by_line(revision, row["compilation"])[int(row["line"])]
+        records.correct(revision, record_id, {row["field"]: float(row["value"])})
+
+    return correct, row["reason"]
+
+
+def _saved_filters(revision: Revision) -> None:
+    revision.add(schema.saved_filter, read("saved_filters"))
+
+
+# Append only: a database runs just the steps that it lacks.
+_STEPS: dict[str, tuple[Callable[[Revision], None], str]] = {
+    "species": (_species, "Model-labelled names and taxonomy of the bundled species."),
+    "gislason2008": (_gislason2008, "Table 1 of Gislason et al., as printed."),
+    "kenchington2014": (_kenchington2014, "Tables 2 and 3 of Kenchington (2014)."),
+    **{
+        f"correction {row['compilation']} line {row['line']} {row['field']}": _correction(row)
+        for row in read("corrections")
+    },
+    "saved filters": (_saved_filters, "The selections of three papers."),
+}
