@@ -1,0 +1,98 @@
+"""Reading a request's query, form, files and JSON into validated models."""
+
+import json
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+from typing import Any, get_args, get_origin
+
+from flask import request
+from pydantic import BaseModel
+from werkzeug.exceptions import UnsupportedMediaType
+
+from db.errors import InvalidInputError
+from db.filters import Filter
+from db.inputs import M, validated
+from service.settings import Limits
+from service.usecases.schema import Upload
+
+Pairs = Iterable[tuple[str, str]]
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
+
+
+def parameter_names(model: type[BaseModel] | None) -> dict[str, Any]:
+    """Each name that the model takes, with its type."""
+    fields = model.model_fields if model else {}
+    return {info.alias or name: info.annotation for name, info in fields.items()}
+
+
+def from_pairs(model: type[M], pairs: Pairs) -> M:
+    """A repeated name fills a list; for anything else it is an error, not a silent choice."""
+    types = parameter_names(model)
+    grouped: dict[str, list[str]] = {}
+    for name, value in pairs:
+        grouped.setdefault(name, []).append(value)
+    data: dict[str, object] = {}
+    for name, values in grouped.items():
+        if _takes_many(types.get(name)):
+            data[name] = values
+        elif len(set(values)) > 1:
+            raise InvalidInputError(f"{name[:80]} is given more than once.", name)
+        else:
+            data[name] = values[0]
+    return validated(model, data)
+
+
+def _takes_many(annotation: Any) -> bool:
+    origin = get_origin(annotation)
+    if isinstance(origin, type) and issubclass(origin, Sequence | set | frozenset | dict):
+        return True
+    return any(_takes_many(member) for member in get_args(annotation))
+
+
+def filter_and_rest(model: type[BaseModel] | None, pairs: Pairs) -> tuple[Filter, Pairs]:
+    """Whatever is not one of the model's options belongs to the filter."""
+    options, pairs = parameter_names(model), list(pairs)
+    wanted = Filter.parse([pair for pair in pairs if pair[0] not in options], also_known=options)
+    return wanted, [pair for pair in pairs if pair[0] in options]
+
+
+def is_form() -> bool:
+    return request.mimetype == "multipart/form-data"
+
+
+def upload(name: str) -> Upload | None:
+    files = request.files.getlist(name)
+    if len(files) > 1:
+        raise InvalidInputError(f"Send one file as {name!r}, not {len(files)}.", name)
+    data = files[0].read() if files else b""
+    return Upload(files[0].filename or "", data) if files and (data or files[0].filename) else None
+
+
+def json_body(model: type[M], limits: Limits) -> M:
+    if is_form():
+        raise UnsupportedMediaType("This route takes JSON, not a form.")
+    body = request.get_data()
+    limits.check("json_depth", _depth(body))
+    try:
+        data = json.loads(body, object_pairs_hook=_unique_keys, parse_constant=_no_constant)
+    except (ValueError, RecursionError) as error:
+        raise InvalidInputError(f"The body is not valid JSON: {error}.") from None
+    return validated(model, data)
+
+
+def _depth(body: bytes) -> int:
+    """The deepest nesting, found without parsing."""
+    unescaped = body.replace(b"\\\\", b"").replace(b'\\"', b"")
+    outside_strings = b"".join(unescaped.translate(None, _NOT_STRUCTURE).split(b'"')[::2])
+    return max(accumulate(1 if byte in b"[{" else -1 for byte in outside_strings), default=0)
+
+
+def _unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        raise ValueError("an object repeats a key; give several values as a list")
+    return data
+
+
+def _no_constant(name: str) -> None:
+    raise ValueError(f"{name} is not a number; use null for what is unknown")

@@ -1,0 +1,168 @@
+"""The OpenAPI description, assembled from the declared routes and their models."""
+
+import inspect
+import re
+from functools import cache
+from http import HTTPStatus
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.json_schema import JsonSchemaMode, models_json_schema
+
+from db.fields import FIELDS
+from service.api.arguments import parameter_names
+from service.api.problems import MEDIA_TYPE, Problem
+from service.api.routing import PREFIX, ROUTES, Route
+from service.context import VERSION
+
+Json = dict[str, Any]
+
+_PATH_PART = re.compile(r"<(?:(\w+):)?(\w+)>")
+_REFERENCE = "#/components/schemas/{model}"
+_INTRODUCTION = """\
+A curated, versioned database of direct estimates of fish natural mortality (M).
+
+**Filters.** Where a route takes a filter, give `field=value` (repeat it for "any of"), or add \
+`__ne`, `__gt`, `__gte`, `__lt`, `__lte`, `__contains` or `__isnull` to the field. \
+`/api/v1/fields` lists every field. `__ne` keeps records whose value is unknown.
+
+**Errors** are RFC 9457 problem documents. **Writes** need `Authorization: Bearer TOKEN`."""
+_FILTER_OPTIONS = {
+    "subset": ({"type": "array", "items": {"type": "string"}}, "A saved filter."),
+    "release": ({"type": "string"}, "Read the database as of this release."),
+    "revision": ({"type": "integer", "minimum": 1}, "Read the database as of this revision."),
+    "one_per_species": ({"type": "boolean"}, "Keep one record of each species."),
+}
+# Listed one by one for convenience; the `filter` object covers all the others.
+_COMMON_FIELDS = ("species", "family", "compilation", "habitat", "method", "quality")
+
+
+@cache
+def description() -> Json:
+    wanted: list[tuple[type[BaseModel], JsonSchemaMode]] = [(Problem, "serialization")]
+    for declared in ROUTES.values():
+        for name in ("query", "form", "body", "return"):
+            if model := declared.model(name):
+                wanted.append((model, "serialization" if name == "return" else "validation"))
+    references, definitions = models_json_schema(wanted, ref_template=_REFERENCE)
+    builder = _Builder(references, definitions["$defs"])
+
+    paths: dict[str, Json] = {}
+    for declared in ROUTES.values():
+        path = PREFIX + _PATH_PART.sub(r"{\2}", declared.path)
+        paths.setdefault(path, {})[declared.method.lower()] = builder.operation(declared)
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "natmort", "version": VERSION, "description": _INTRODUCTION},
+        "paths": paths,
+        "components": {
+            "schemas": definitions["$defs"],
+            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+        },
+    }
+
+
+class _Builder:
+    def __init__(self, references: dict[Any, Json], definitions: dict[str, Json]) -> None:
+        self._references = references
+        self._definitions = definitions
+
+    def operation(self, declared: Route) -> Json:
+        summary, _, rest = (inspect.getdoc(declared.view) or "").partition("\n")
+        access = f"\n\nNeeds the token of a {declared.role}." if declared.role else ""
+        operation: Json = {
+            "operationId": declared.endpoint.replace(".", "_"),
+            "tags": [declared.endpoint.partition(".")[0]],
+            "summary": summary,
+            "description": (rest + access).strip(),
+            "parameters": [*_path_parameters(declared), *self._query_parameters(declared)],
+            "responses": self._responses(declared),
+        }
+        if content := self._bodies(declared):
+            operation["requestBody"] = {"required": True, "content": content}
+        if declared.role:
+            operation["security"] = [{"token": []}]
+        return operation
+
+    def _inline(self, model: type[BaseModel] | None) -> Json:
+        if model is None:
+            return {}
+        return self._definitions[self._references[model, "validation"]["$ref"].rpartition("/")[2]]
+
+    def _query_parameters(self, declared: Route) -> list[Json]:
+        own = self._inline(declared.model("query"))
+        parameters = [
+            _query(name, _without_null(schema), schema.get("description", ""))
+            | {"required": name in own.get("required", ())}
+            for name, schema in own.get("properties", {}).items()
+        ]
+        if "wanted" in declared.hints:
+            taken = parameter_names(declared.model("query"))
+            parameters += [each for each in _filter_parameters() if each["name"] not in taken]
+        return parameters
+
+    def _bodies(self, declared: Route) -> Json:
+        content: Json = {}
+        if body := declared.model("body"):
+            content["application/json"] = {"schema": self._references[body, "validation"]}
+        if declared.model("form") or declared.files:
+            form = self._inline(declared.model("form"))
+            fields = {
+                name: _without_null(each) for name, each in form.get("properties", {}).items()
+            }
+            files = {name: {"type": "string", "format": "binary"} for name in declared.files}
+            needed = [name for name in declared.files if not declared.is_optional(name)]
+            schema = {"type": "object", "properties": files | fields}
+            schema["required"] = needed + form.get("required", [])
+            content["multipart/form-data"] = {"schema": schema}
+        return content
+
+    def _responses(self, declared: Route) -> Json:
+        reply = declared.model("return")
+        content: Json = {declared.media_type: {}}
+        if reply:
+            content = {"application/json": {"schema": self._references[reply, "serialization"]}}
+        responses: Json = {
+            str(status): {"description": HTTPStatus(status).phrase, "content": content}
+            for status in declared.statuses
+        }
+        problem = {MEDIA_TYPE: {"schema": self._references[Problem, "serialization"]}}
+        return responses | {
+            "4XX": {"description": "Refused, with the field and the cause", "content": problem},
+            "503": {"description": "The database is unavailable", "content": problem},
+        }
+
+
+def _path_parameters(declared: Route) -> list[Json]:
+    return [
+        {
+            "name": name,
+            "in": "path",
+            "required": True,
+            "schema": {"type": "integer", "minimum": 1}
+            if converter == "int"
+            else {"type": "string"},
+        }
+        for converter, name in _PATH_PART.findall(declared.path)
+    ]
+
+
+def _filter_parameters() -> list[Json]:
+    parameters = [_query(name, *described) for name, described in _FILTER_OPTIONS.items()]
+    for field in (FIELDS[name] for name in _COMMON_FIELDS):
+        item: Json = {"type": "string"} | ({"enum": list(field.terms)} if field.terms else {})
+        parameters.append(_query(field.name, {"type": "array", "items": item}, field.description))
+    anything = {"type": "object", "additionalProperties": {"type": "string"}, "default": {}}
+    others = _query("filter", anything, 'Any other terms, such as {"tmax__gte": "10"}.')
+    return [*parameters, others | {"style": "form", "explode": True}]
+
+
+def _query(name: str, schema: Json, description: str) -> Json:
+    return {"name": name, "in": "query", "schema": schema, "description": description}
+
+
+def _without_null(schema: Json) -> Json:
+    """In a query or form, null is said by leaving the parameter out."""
+    kept = {key: value for key, value in schema.items() if key != "anyOf" and value is not None}
+    options = [option for option in schema.get("anyOf", ()) if option != {"type": "null"}]
+    return kept | (options[0] if len(options) == 1 else {"anyOf": options} if options else {})

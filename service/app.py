@@ -1,0 +1,27 @@
+"""The Flask application."""
+
+from flask import Flask, Response
+
+from service import api
+from service.api.problems import problem_response
+from service.context import Context
+from service.settings import Settings
+
+
+def create_app(context: Context | None = None) -> Flask:
+    """With no context, the database named by the environment is prepared and used."""
+    context = context or Context(Settings.from_environment()).prepare()
+    app = Flask(__name__, static_folder=None)
+    app.extensions["natmort"] = context
+    app.config["MAX_CONTENT_LENGTH"] = context.limits.upload_bytes
+    app.json.sort_keys = False  # type: ignore[attr-defined]
+    api.register(app)
+    app.register_error_handler(Exception, problem_response)
+    app.after_request(_add_safety_headers)
+    return app
+
+
+def _add_safety_headers(response: Response) -> Response:
+    response.headers["X-Content-Type-Options"] = "nosniff"
+    response.headers.setdefault("Content-Security-Policy", "default-src 'none'")
+    return response

@@ -1,0 +1,73 @@
+"""Settings, all read from NATMORT_* environment variables."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from platformdirs import user_data_path
+
+from db import tables
+from db.errors import InvalidInputError, TooLargeError
+
+
+def _limit(default: int, meaning: str) -> Any:
+    return field(default=default, metadata={"meaning": meaning})
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Each is set by NATMORT_MAX_ and its name in capitals."""
+
+    upload_bytes: int = _limit(50_000_000, "bytes in one request")
+    unpacked_bytes: int = _limit(200_000_000, "bytes in a file once unpacked")
+    rows: int = _limit(200_000, "rows in a file, or stocks in one request")
+    cells: int = _limit(10_000_000, "cells in a file")
+    json_depth: int = _limit(20, "levels of nesting in JSON")
+    page_size: int = _limit(10_000, "items in one page")
+    filter_terms: int = _limit(500, "values in one filter")
+    resampled_records: int = _limit(50_000_000, "replicates (or refits) × records in one request")
+
+    def check(self, name: str, amount: int, field: str | None = None) -> None:
+        """Refuse `amount` if it is past the limit called `name`."""
+        limit = getattr(self, name)
+        if amount > limit:
+            meaning = next(each.metadata["meaning"] for each in fields(self) if each.name == name)
+            raise TooLargeError(
+                f"{amount:,} is past the limit of {limit:,} {meaning}. Whoever runs the service "
+                f"can raise NATMORT_MAX_{name.upper()}.",
+                field,
+            )
+
+    @property
+    def for_tables(self) -> tables.Limits:
+        return tables.Limits(unpacked_bytes=self.unpacked_bytes, rows=self.rows, cells=self.cells)
+
+
+@dataclass(frozen=True)
+class Settings:
+    database_url: str
+    limits: Limits = field(default_factory=Limits)
+    secret_key: str | None = None
+    then2015_url: str | None = None  # a mirror; the checksum is the same
+
+    @classmethod
+    def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
+        default_file = user_data_path("natmort", appauthor=False) / "natmort.sqlite3"
+        limits = {
+            each.name: _whole_number(environ, f"NATMORT_MAX_{each.name.upper()}")
+            for each in fields(Limits)
+        }
+        return cls(
+            database_url=environ.get("NATMORT_DATABASE_URL") or f"sqlite:///{default_file}",
+            limits=Limits(**{name: limit for name, limit in limits.items() if limit is not None}),
+            secret_key=environ.get("NATMORT_SECRET_KEY") or None,
+            then2015_url=environ.get("NATMORT_THEN2015_URL") or None,
+        )
+
+
+def _whole_number(environ: Mapping[str, str], name: str) -> int | None:
+    text = environ.get(name, "").strip()
+    if text and not text.isdecimal():
+        raise InvalidInputError(f"{name} must be a whole number, not {text!r}.")
+    return int(text) if text else None
