@@ -79,5 +79,3 @@ DEMERSAL = Taxa("demersal fish", {"habitat": _BOTTOM | _REEF})
 DEMERSAL_NON_PERCIFORMS = _non_perciform("demersal", _BOTTOM)
 REEF_NON_PERCIFORMS = _non_perciform("reef", _REEF)
 PELAGIC_NON_PERCIFORMS = _non_perciform("pelagic", _OPEN_WATER)
-
-HABITATS = tuple(sorted(_OPEN_WATER | _BOTTOM | _REEF))

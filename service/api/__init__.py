@@ -8,7 +8,7 @@ from service.api import interactive
 from service.api.routing import PREFIX
 
 # Modules of this package that have a `blueprint`, in the order of the description.
-TOPICS = ("records",)
+TOPICS = ("records", "estimators", "predictions", "direct")
 
 
 def register(app: Flask) -> None:

@@ -14,6 +14,12 @@ from estimators.errors import EstimatorError
 
 # Command -> "module:attribute" in this package. Each is imported when run, to start quickly.
 COMMANDS = {
+    "direct": "direct:direct",
+    "estimators": "estimators:estimators",
+    "m-at-age": "curves:m_at_age",
+    "m-at-length": "curves:m_at_length",
+    "predict": "predict:predict",
+    "prior": "priors:prior",
     "records": "records:records",
 }
 _FAULTS_SHOWN = 30

@@ -1,0 +1,146 @@
+"""`natmort predict`."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from db.inputs import validated
+from db.tables import ReadOptions
+from estimators.published.inputs import SPREAD_FIELDS
+from service.cli import common
+from service.cli.model_options import flag_of, given, options_from
+from service.usecases.csv_text import for_excel
+from service.usecases.predictions import batch, single
+from service.usecases.predictions.batch import Batch, SheetRequest
+from service.usecases.predictions.single import Prediction, PredictionRequest
+from service.usecases.schema import Download, Upload
+
+_STOCKS_IN_A_TABLE = 200
+_FAILURES_SHOWN = 30
+_STOCK_COLUMNS = ("row", "name", "species", "recommended", "m", "low", "high", "warnings", "error")
+
+
+def output_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    as_csv = click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+    output = click.option(
+        "--output", "-o", type=common.new_file, help="Write CSV to this file, for Excel."
+    )
+    return as_csv(output(common.json_option(command)))
+
+
+def wants_csv(as_csv: bool, output: Path | None, as_json: bool) -> bool:
+    if as_json and (as_csv or output):
+        raise click.UsageError("Choose JSON or CSV, not both.")
+    return as_csv or output is not None
+
+
+def write_csv(download: Download, output: Path | None) -> None:
+    common.write_download(for_excel(download) if output else download, output)
+
+
+@click.command()
+@click.argument("file", type=common.existing_file, required=False)
+@options_from(PredictionRequest, hidden=SPREAD_FIELDS)
+@options_from(ReadOptions)
+@output_options
+def predict(
+    file: Path | None, as_csv: bool, output: Path | None, as_json: bool, **options: object
+) -> None:
+    """Predict M for one stock, or for each row of FILE.
+
+    An input may have a CV (--tmax-cv 0.2) or a range (--tmax-low 25 --tmax-high 40).
+
+    FILE is a CSV, TSV or workbook whose columns are named as the options are: tmax, k, linf_cm.
+    Its stocks get the headline estimators, unless you give --estimator all.
+    """
+    as_csv = wants_csv(as_csv, output, as_json)
+    chosen = given(options)
+    model = SheetRequest if file else PredictionRequest
+    if stray := [name for name in chosen if name not in model.model_fields]:
+        cause = "cannot be used with FILE: make it a column" if file else "needs a FILE"
+        raise click.UsageError(f"{flag_of(stray[0])} {cause}.")
+    if file:
+        if output and output.exists() and output.samefile(file):
+            raise click.UsageError("--output would overwrite FILE.")
+        request, upload = validated(SheetRequest, chosen), Upload(file.name, file.read_bytes())
+        _report(
+            batch.predict_sheet(common.open_context(), request, upload), as_csv, output, as_json
+        )
+        return
+    stock = validated(PredictionRequest, chosen)
+    if as_csv:
+        write_csv(single.predict_csv(common.open_context(), stock), output)
+    elif as_json:
+        common.print_json(single.predict(common.open_context(), stock))
+    else:
+        _print_prediction(single.predict(common.open_context(), stock))
+
+
+def _report(results: Batch, as_csv: bool, output: Path | None, as_json: bool) -> None:
+    for note in results.header.notes:
+        click.echo(f"Note: {common.shown(note)}", err=True)
+    if as_json:
+        common.write_download(results.as_json(), None)
+        click.echo()
+    elif output:
+        with common.working(f"Predicting for {results.header.total:,} stocks"):
+            write_csv(results.as_csv(), output)
+    elif as_csv or not sys.stdout.isatty() or results.header.total > _STOCKS_IN_A_TABLE:
+        write_csv(results.as_csv(), None)
+    else:
+        rows = [batch.flat_row(stock) for stock in results.stocks]
+        for row in rows:
+            row["warnings"] = " ".join(row["warnings"])
+        common.print_table(_STOCK_COLUMNS, ([row.get(n) for n in _STOCK_COLUMNS] for row in rows))
+
+    failed, total = len(results.failures), results.header.total
+    common.warn(map(str, results.failures[:_FAILURES_SHOWN]))
+    if failed == total:
+        raise click.ClickException("No row could be used.")
+    if failed:
+        common.warn([f"{failed:,} of {total:,} rows have an error and no M."])
+
+
+def _print_prediction(prediction: Prediction) -> None:
+    notes: dict[str, int] = {}
+    rows = []
+    for item in prediction.items:
+        marks = " ".join(str(notes.setdefault(text, len(notes) + 1)) for text in item.warnings)
+        estimate = (item.estimator, item.quantity, item.m, item.low, item.high, item.interval_basis)
+        rows.append((*estimate, item.annual_mortality, item.survival_to_tmax, marks))
+    if rows:
+        headers = ("estimator", "of", "per year", "low", "high", "SD from", "1 - e^-M")
+        common.print_table((*headers, "alive at tmax", "notes"), rows)
+        common.say()
+    for text, number in notes.items():
+        common.say(f"{number:>3}  {text}")
+    for derived in prediction.derived:
+        common.say(f"Derived: {derived.field} = {derived.formula} = {derived.value:.4g}")
+    _print_skipped(prediction)
+    _print_recommendation(prediction)
+    best = prediction.recommended
+    common.warn(dict.fromkeys(prediction.warnings + (best.warnings if best else [])))
+
+
+def _print_skipped(prediction: Prediction) -> None:
+    for each in prediction.skipped:
+        if not each.missing:
+            common.say(f"Withheld: {each.estimator}. {each.reason}")
+    if lacking := [each.missing for each in prediction.skipped if each.missing]:
+        wanted = ", ".join(dict.fromkeys(name for missing in lacking for name in missing))
+        common.say(f"Skipped {len(lacking)} that need more inputs: {wanted}.")
+
+
+def _print_recommendation(prediction: Prediction) -> None:
+    if not (best := prediction.recommended):
+        return
+    common.say()
+    for study in prediction.studies:
+        common.say(f"{study.authors:<21}{study.m:<8.3g}{study.estimator}")
+    interval = "" if best.low is None else f" (95% interval {best.low:.3g} to {best.high:.3g})"
+    common.say(f"\nRecommended: M = {best.m:.3g} per year{interval}, from {best.estimator}.")
+    common.say(best.reason)
+    common.say(prediction.accuracy[best.estimator].description)

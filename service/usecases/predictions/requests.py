@@ -1,0 +1,99 @@
+"""What a user may say about a stock. The fields follow from the estimators' own list of inputs."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, create_model
+
+from db.errors import InvalidInputError, nearest
+from estimators.at_age import SIZE_FIELDS
+from estimators.published import ESTIMATORS, NOT_IMPLEMENTED, Estimator
+from estimators.published.inputs import INPUTS, SPREAD_FIELDS
+from estimators.published.recommendation import HEADLINE
+from estimators.published.taxa import RANKS
+from service.usecases.schema import AsOf, Request
+
+DEFAULT_SEED = 1
+ESTIMATOR_SETS = {"all": tuple(ESTIMATORS), "headline": HEADLINE, "recommended": ()}
+
+Habitat = Annotated[
+    Literal["demersal", "benthopelagic", "pelagic", "reef"] | None,
+    BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text),
+]
+
+_NUMBERS = frozenset((*INPUTS, *SPREAD_FIELDS))
+_SPREADS = {
+    "cv": "The CV of {}, as a fraction.",
+    "low": "The lower end of the range of {}.",
+    "high": "The upper end of the range of {}.",
+}
+
+
+def _optional(kind: Any, description: str, **limits: Any) -> Any:
+    return kind | None, Field(None, description=description, **limits)
+
+
+def _inputs(names: Iterable[str]) -> dict[str, Any]:
+    return {n: _optional(float, f"{INPUTS[n].label} ({INPUTS[n].unit}).") for n in names}
+
+
+def _spreads() -> dict[str, Any]:
+    parts = {field: field.rpartition("_") for field in SPREAD_FIELDS}
+    return {f: _optional(float, _SPREADS[end].format(name)) for f, (name, _, end) in parts.items()}
+
+
+def _taxon() -> dict[str, Any]:
+    fields = {rank: _optional(str, f"The stock's {rank}.", max_length=200) for rank in RANKS}
+    return fields | {"habitat": (Habitat, Field(None, description="Where the stock lives."))}
+
+
+# A type checker cannot follow fields that are made at run time.
+if TYPE_CHECKING:
+
+    class LifeHistory(Request): ...
+
+    class StockInputs(LifeHistory): ...
+
+else:
+    LifeHistory = create_model(
+        "LifeHistory",
+        __base__=Request,
+        **_inputs(name for name in INPUTS if name not in SIZE_FIELDS),
+        **_taxon(),
+    )
+    StockInputs = create_model(
+        "StockInputs", __base__=LifeHistory, **_inputs(SIZE_FIELDS), **_spreads()
+    )
+
+
+class Simulation(AsOf):
+    seed: int = Field(
+        DEFAULT_SEED, ge=0, lt=2**63, description="Fixes the draws of inputs with a CV or a range."
+    )
+
+
+def numbers_of(stock: LifeHistory) -> dict[str, float]:
+    given = vars(stock).items()
+    return {name: value for name, value in given if value is not None and name in _NUMBERS}
+
+
+def taxon_of(stock: LifeHistory) -> dict[str, str]:
+    return {rank: name for rank in RANKS if (name := getattr(stock, rank))}
+
+
+def find_estimator(name: str) -> Estimator:
+    if name in ESTIMATORS:
+        return ESTIMATORS[name]
+    unknown = f"There is no estimator {name[:80]!r}. Did you mean {nearest(name, ESTIMATORS)}?"
+    raise InvalidInputError(NOT_IMPLEMENTED.get(name, unknown), "estimator")
+
+
+def listed_names(texts: Sequence[str]) -> list[str]:
+    """Names may be repeated or separated by commas."""
+    return [name.strip() for text in texts for name in text.split(",") if name.strip()]
+
+
+def choose_estimators(texts: Sequence[str], default: str) -> list[Estimator]:
+    names = listed_names(texts) or [default]
+    expanded = (each for name in names for each in ESTIMATOR_SETS.get(name, (name,)))
+    return [find_estimator(name) for name in dict.fromkeys(expanded)]
