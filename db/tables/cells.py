@@ -2,10 +2,12 @@
 
 import math
 import re
+from collections.abc import Hashable, Sequence
+from itertools import compress, count, repeat
 
 from db.tables.binding import Binding
 from db.tables.formula_guard import restore
-from db.tables.grid import NumberCell, PercentCell, quoted
+from db.tables.grid import WORKBOOK_NUMBERS, quoted
 from db.tables.numbers import WORKBOOK_STYLE, CellError, NumberStyle, split_quantity
 from db.tables.options import ReadOptions
 from db.tables.table import Value
@@ -19,7 +21,7 @@ _SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0 ]+[!?]|#{3,}|Err:\d{3}")
 _INVISIBLE = str.maketrans(
     {**dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\xad"), **dict.fromkeys("\xa0\u202f", " ")}
 )
-_MOST_REMEMBERED = 20_000
+_PLAIN = {mark: re.compile(rf"-?[0-9]{{1,20}}(?:[{mark}][0-9]{{1,40}})?") for mark in ".,"}
 
 
 class NoUnitError(CellError):
@@ -43,25 +45,42 @@ class CellReader:
         self.units_met: dict[str, Unit] = {}
         self.thousands_example: str | None = None
         self._style = style
-        self._remembered: dict[tuple[str, type, str], Value | None] = {}
         dimension = self.column.dimension
         self._default_unit = find_unit(dimension, options.default_unit(dimension) or "")
         if dimension and dimension not in ("length", "weight"):
             self._default_unit = standard_unit(dimension)
 
-    def read(self, cell: str, unit_cell: str = "") -> Value | None:
-        """The cell's value, or None if it is blank or says that the value is missing."""
-        key = (cell, type(cell), unit_cell)
-        if key in self._remembered:
-            return self._remembered[key]
-        value = self._read(cell, unit_cell)
-        if len(self._remembered) < _MOST_REMEMBERED:
-            self._remembered[key] = value
-        return value
+    def read_column(
+        self, cells: Sequence[str], unit_cells: Sequence[str] | None
+    ) -> tuple[list[Value | None], dict[int, CellError]]:
+        """Each cell's value, None where it is missing or faulty, and the faults by position."""
+        # A workbook's number 1.234 and its text "1.234" are equal as strings, but may read apart.
+        kinds = set(map(type, compress(cells, cells)))
+        keys: Sequence[Hashable] = cells
+        if unit_cells or len(kinds) > 1:
+            keys = list(zip(cells, map(type, cells), unit_cells or repeat(""), strict=False))
+        values: dict[Hashable, Value] = {}
+        errors: dict[Hashable, CellError] = {}
+        for key, at in dict(zip(keys, count(), strict=False)).items():
+            try:
+                if value := self._read(cells[at], unit_cells[at] if unit_cells else ""):
+                    values[key] = value
+            except CellError as error:
+                errors[key] = error.with_traceback(None)
+        faulty = {at: errors[key] for at, key in enumerate(keys) if key in errors} if errors else {}
+        return list(map(values.get, keys)), faulty
 
     def _read(self, cell: str, unit_cell: str) -> Value | None:
-        text = trimmed(cell)
         is_text = self.column.kind == "text"
+        style = WORKBOOK_STYLE if isinstance(cell, WORKBOOK_NUMBERS) else self._style
+        unit = self.binding.meaning.unit or self._default_unit
+        # Nearly every number is plain, and needs none of the work below.
+        if unit and style.mark and not unit_cell and _PLAIN[style.mark].fullmatch(cell):
+            self.units_met[unit.name] = unit
+            number = unit.to_standard(float(cell.replace(",", ".")))
+            length_type = self.binding.meaning.length_type
+            return Value(str(cell), None, number, None, None, unit.name, length_type)
+        text = trimmed(cell)
         if text.lower() in (_MISSING if is_text else _MISSING_NUMBER):
             return None
         if _SPREADSHEET_ERROR.fullmatch(text):
@@ -69,7 +88,6 @@ class CellReader:
         text = restore(text)
         if is_text:
             return Value(text, text)
-        style = WORKBOOK_STYLE if isinstance(cell, NumberCell | PercentCell) else self._style
         return self._read_number(text, unit_cell, style)
 
     def _read_number(self, text: str, unit_cell: str, style: NumberStyle) -> Value:

@@ -17,6 +17,9 @@ class PercentCell(str):
     __slots__ = ()
 
 
+WORKBOOK_NUMBERS = (NumberCell, PercentCell)
+
+
 class GridRow(NamedTuple):
     number: int
     cells: Sequence[str]

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from db.tables.grid import NumberCell, PercentCell, quoted
+from db.tables.grid import WORKBOOK_NUMBERS, quoted
 
 _LONGEST = 80
 _NUMBER = r"[-+]?(?:\d+(?:[.,' ]\d+)*[.,]?|[.,]\d+)(?:[eE][-+]?\d+)?"
@@ -85,11 +85,11 @@ def marks_shown(cells: Iterable[str]) -> dict[str, str]:
     """Each decimal mark that some cell proves to be in use, with the first such cell."""
     shown: dict[str, str] = {}
     for cell in cells:
-        if isinstance(cell, NumberCell | PercentCell):
-            continue
-        if "," not in cell and ("." in shown or "." not in cell):
-            continue
-        if "." not in cell and "," in shown and cell.count(",") == 1:
+        # Most cells can show nothing new: they have no mark, or only the one already shown.
+        if "," not in cell:
+            if "." in shown or "." not in cell or isinstance(cell, WORKBOOK_NUMBERS):
+                continue
+        elif "," in shown and "." not in cell and cell.count(",") == 1:
             continue
         try:
             numbers = split_quantity(cell.strip()).numbers

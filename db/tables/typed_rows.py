@@ -1,15 +1,16 @@
 """Read every data row through its columns' readers, and say what was done to the numbers."""
 
-from collections.abc import Sequence
-from itertools import zip_longest
+from collections.abc import Iterable, Sequence
+from itertools import chain, compress
+from operator import itemgetter
 
 from db.errors import Fault
 from db.tables.binding import Binding, unique_headers
 from db.tables.cells import CellReader, NoUnitError
 from db.tables.formula_guard import restore
 from db.tables.grid import GridRow, quoted, rows_named
-from db.tables.layout import cell_at, filled, misalignment
-from db.tables.numbers import MARK_NAMES, CellError, NumberStyle, marks_shown
+from db.tables.layout import filled, misalignment
+from db.tables.numbers import MARK_NAMES, NumberStyle, marks_shown
 from db.tables.options import ReadOptions
 from db.tables.table import Row, refuse_if_any
 from db.tables.units import standard_unit
@@ -23,55 +24,65 @@ def type_rows(
     options: ReadOptions,
 ) -> tuple[list[Row], list[str]]:
     headers = unique_headers(header.cells)
-    style, notes = _number_style(body, bindings, delimiter, options)
+    width = len(headers)
+    misaligned = _misaligned(body, width, delimiter) if delimiter else {}
+    fitted = [
+        cells if len(cells) == width else [*cells[:width], *[""] * (width - len(cells))]
+        for _, cells in body
+    ]
+
+    def column(index: int) -> list[str]:
+        cells = list(map(itemgetter(index), fitted))
+        for position in misaligned:
+            cells[position] = ""
+        return cells
+
+    numeric = (column(each.index) for each in bindings if each.meaning.column.kind == "number")
+    style, notes = _number_style(chain.from_iterable(numeric), delimiter, options)
+    faults = {at: [Fault(cause, row=body[at].number)] for at, cause in misaligned.items()}
     readers = [CellReader(binding, style, options) for binding in bindings]
-    unitless: dict[CellReader, str] = {}
-    padded = _all_end_with_delimiters(body, len(headers))
+    columns, unitless = [], []
+    for reader in readers:
+        binding = reader.binding
+        units = None if binding.unit_index is None else column(binding.unit_index)
+        values, errors = reader.read_column(column(binding.index), units)
+        columns.append(values)
+        for at, error in errors.items():
+            faults.setdefault(at, []).append(Fault(str(error), binding.header, body[at].number))
+        # A column in which no value has a unit is one fault of the header, not one of each row.
+        lacking = next((each for each in errors.values() if isinstance(each, NoUnitError)), None)
+        if lacking and not reader.units_met:
+            unitless.append(Fault(str(lacking), binding.header, header.number))
+    refuse_if_any(unitless)
+
+    names = [reader.column.name for reader in readers]
+    rows = [
+        Row(
+            body[at].number,
+            _printed(headers, fitted[at], is_workbook=delimiter is None),
+            dict(compress(zip(names, values, strict=True), values)),
+            tuple(faults.get(at, ())),
+        )
+        for at, values in enumerate(zip(*columns, strict=True))
+    ]
     named = len(filled(header.cells))
-    rows, short = [], []
-    for number, cells in body:
-        cells = cells[: len(headers)] if padded else cells
-        if delimiter and len(cells) < named:
-            short.append(number)
-        texts = (restore(cell) if cell[:1] == "'" else cell for cell in cells[: len(headers)])
-        printed = dict(zip_longest(headers, map(str, texts), fillvalue=""))
-        if delimiter and (cause := misalignment(cells, len(headers), delimiter)):
-            rows.append(Row(number, printed, {}, (Fault(cause, row=number),)))
-        else:
-            rows.append(_typed_row(number, cells, printed, readers, unitless))
-    # A column in which no value has a unit is one fault of the header, not one of each row.
-    refuse_if_any(
-        [
-            Fault(cause, reader.binding.header, header.number)
-            for reader, cause in unitless.items()
-            if not reader.units_met
-        ]
-    )
-    if short:
+    if short := [row.number for row in body if len(row.cells) < named]:
         notes.append(f"Took the cells missing at the end of {rows_named(short)} as blank.")
     return rows, notes + _notes_on_columns(readers)
 
 
-def _typed_row(
-    number: int,
-    cells: Sequence[str],
-    printed: dict[str, str],
-    readers: Sequence[CellReader],
-    unitless: dict[CellReader, str],
-) -> Row:
-    values, faults = {}, []
-    for reader in readers:
-        binding = reader.binding
-        if binding.index >= len(cells) or not (cell := cells[binding.index]):
-            continue
-        try:
-            if value := reader.read(cell, cell_at(cells, binding.unit_index)):
-                values[reader.column.name] = value
-        except CellError as error:
-            faults.append(Fault(str(error), binding.header, number))
-            if isinstance(error, NoUnitError):
-                unitless[reader] = str(error)
-    return Row(number, printed, values, tuple(faults))
+def _printed(headers: Sequence[str], cells: Sequence[str], is_workbook: bool) -> dict[str, str]:
+    if is_workbook or "'" in "".join(cells):
+        cells = [str(restore(cell)) for cell in cells]
+    return dict(zip(headers, cells, strict=True))
+
+
+def _misaligned(body: Sequence[GridRow], width: int, delimiter: str) -> dict[int, str]:
+    """The cause, by position in `body`, for each row whose cells are not under their headers."""
+    if _all_end_with_delimiters(body, width):
+        width = len(body[0].cells)
+    causes = (misalignment(row.cells, width, delimiter) for row in body)
+    return {position: cause for position, cause in enumerate(causes) if cause}
 
 
 def _all_end_with_delimiters(body: Sequence[GridRow], width: int) -> bool:
@@ -83,15 +94,11 @@ def _all_end_with_delimiters(body: Sequence[GridRow], width: int) -> bool:
 
 
 def _number_style(
-    body: Sequence[GridRow],
-    bindings: Sequence[Binding],
-    delimiter: str | None,
-    options: ReadOptions,
+    cells: Iterable[str], delimiter: str | None, options: ReadOptions
 ) -> tuple[NumberStyle, list[str]]:
     if options.decimal:
         return NumberStyle(options.decimal, stated=True), []
-    numeric = [each.index for each in bindings if each.meaning.column.kind == "number"]
-    shown = marks_shown(cell_at(row.cells, index) for row in body for index in numeric)
+    shown = marks_shown(cells)
     if len(shown) == 2:
         examples = " and ".join(f"{MARK_NAMES[mark]}s ({quoted(shown[mark])})" for mark in ".,")
         return NumberStyle(None), [f"The file mixes decimal {examples}; both were read."]
