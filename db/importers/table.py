@@ -1,0 +1,211 @@
+"""A table of people's own records, in any form that `db.tables` reads."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from dataclasses import replace
+from typing import Any
+
+from db.errors import Fault, InvalidInputError
+from db.fields import FIELDS, PARAMETERS, QUALIFIER_OF
+from db.importers.published import checksum
+from db.importers.request import ImportFile
+from db.importers.rows import (
+    Batch,
+    Citation,
+    Compilation,
+    RecordRow,
+    Value,
+    faults_of,
+    refuse_if_any,
+)
+from db.importers.table_columns import COLUMNS, DERIVED, GROWTH, RECORD_FIELDS, source_column
+from db.importers.table_terms import says_unknown, term_for
+from db.tables import Row, Table, read_table
+from db.tables.grid import listed, quoted, rows_named
+from db.vocabulary import METHODS, MODEL_LABELLED
+
+_RANGE_ENDS = {"m": ("m_low", "m_high"), "age": ("age_min", "age_max")}
+_EXTENSIONS = re.compile(r"(\.(csv|tsv|tab|txt|xlsx|xlsm|xls|ods|gz))+$", re.IGNORECASE)
+_DOI_PREFIX = re.compile(r"^(https?://(dx\.)?doi\.org/|doi: ?)", re.IGNORECASE)
+
+
+def read(file: ImportFile) -> Batch:
+    options = file.options
+    default_method = _method_option(options.method)
+    table = read_table(file.data, COLUMNS, options, file.limits)
+    if not table.fields.keys() & {"m", "m_low", "m_high"}:
+        raise InvalidInputError("No column gives M. Add one, or map one, as in 'HEADER=m'.", "m")
+    rows = []
+    faults: list[Fault] = []
+    for row in table.rows:
+        converter = _Converter(row)
+        rows.append(record := converter.record(default_method))
+        faults += row.faults
+        # A cell that could not be read is not also reported as missing.
+        unread = {fault.field for fault in row.faults}
+        for fault in [] if None in unread else [*converter.faults, *faults_of(record)]:
+            header = table.fields.get(fault.field or "", fault.field)
+            if header not in unread:
+                faults.append(replace(fault, field=header))
+    refuse_if_any(faults)
+    compilation = Compilation(
+        name=_name_from(file.filename),
+        citation=options.citation,
+        licence=options.licence,
+        reuse=options.reuse or "unstated",
+        file_sha256=checksum(file.data),
+    )
+    notes = [*table.notes, *_method_notes(table, default_method), *_notes_on_rows(table, rows)]
+    return Batch(compilation, rows, notes)
+
+
+def _method_option(text: str | None) -> str | None:
+    method = term_for("method", text) if text else None
+    if text and not method:
+        raise InvalidInputError(f"{quoted(text)} is not one of {', '.join(METHODS)}.", "method")
+    return method
+
+
+def _name_from(filename: str) -> str:
+    stem = _EXTENSIONS.sub("", re.split(r"[/\\]", filename[-500:])[-1])
+    plain = unicodedata.normalize("NFKD", stem).encode("ascii", "ignore").decode()
+    return re.sub(r"[^A-Za-z0-9._-]+", "-", plain).strip("._-")[:64] or "table"
+
+
+class _Converter:
+    """Makes a record of one row, gathering faults by field."""
+
+    def __init__(self, row: Row) -> None:
+        self._row = row
+        self.faults: list[Fault] = []
+
+    def record(self, default_method: str | None) -> RecordRow:
+        row = self._row
+        fields = {name: self._field(name) for name in RECORD_FIELDS if name in row.values}
+        fields["species"] = self._species()
+        method = row.text("method")
+        fields["method"] = (term_for("method", method) if method else default_method) or "unknown"
+        self._spread_ranges(fields)
+        basis = MODEL_LABELLED if row.text("taxonomy_basis") == MODEL_LABELLED else "source"
+        return RecordRow(
+            row.number,
+            {name: value for name, value in fields.items() if value is not None},
+            self._life_history(),
+            self._source(),
+            row.text("source_mark"),
+            printed={header: cell for header, cell in row.cells.items() if cell.strip()},
+            taxonomy_basis=basis,
+        )
+
+    def _field(self, name: str) -> str | float | None:
+        value = self._row.values.get(name)
+        if value is None or name == "method":
+            return None
+        if value.text is None:
+            return value.number
+        terms = FIELDS[name].terms
+        if not terms:
+            return value.text
+        term = term_for(name, value.text)
+        if term is None and not says_unknown(value.text):
+            self._fault(name, f"{quoted(value.text)} is not one of {', '.join(terms)}")
+        return term
+
+    def _species(self) -> str:
+        name = " ".join((self._row.text("species") or "").split())
+        genus = self._row.text("genus")
+        if not genus or not name:
+            return name
+        # `Gadus` and `morhua` may be in two columns. A whole name keeps its own genus.
+        first, *rest = name.replace("_", " ").split() or [name]
+        is_whole = (first.lower() == genus.lower() or first[0].isupper()) if rest else name == genus
+        return name if is_whole else f"{genus} {name}"
+
+    def _spread_ranges(self, fields: dict[str, Any]) -> None:
+        for name, ends in _RANGE_ENDS.items():
+            value = self._row.values.get(name)
+            if value is None or value.low is None:
+                continue
+            for end, number in zip(ends, (value.low, value.high), strict=True):
+                if fields.get(end) not in (None, number):
+                    self._fault(name, f"the range {quoted(value.printed)} contradicts {end}")
+                fields[end] = number
+
+    def _life_history(self) -> dict[str, Value]:
+        row = self._row
+        qualifiers = {name: self._field(name) for name in ("length_type", "temperature_kind")}
+        values = {}
+        for name in PARAMETERS:
+            if (cell := row.values.get(name)) is None:
+                continue
+            label = row.text(source_column(name))
+            if label is None and name in GROWTH:
+                label = row.text("growth_source")
+            value = values[name] = Value(cell.number, cell.low, cell.high, cell.printed, cell.unit)
+            value.source = Citation(label) if label else None
+            if qualifier := QUALIFIER_OF.get(name):
+                setattr(value, qualifier, cell.length_type or qualifiers[qualifier])
+        stated = qualifiers["length_type"]
+        if stated and "linf_cm" in values and values["linf_cm"].length_type != stated:
+            self._fault("length_type", f"{stated} length contradicts the header of Linf")
+        return values
+
+    def _source(self) -> Citation | None:
+        citation, doi = self._row.text("citation"), self._row.text("doi")
+        doi = doi and _DOI_PREFIX.sub("", doi)
+        label = self._row.text("source") or citation or doi
+        return Citation(label, citation, doi) if label else None
+
+    def _fault(self, field: str, message: str) -> None:
+        self.faults.append(Fault(message, field, self._row.number))
+
+
+def _method_notes(table: Table, default_method: str | None) -> list[str]:
+    rows_by_text = defaultdict(list)
+    for row in table.rows:
+        rows_by_text[row.text("method") or default_method or "unknown"].append(row.number)
+    understood, strange, unknown = [], [], []
+    for text, numbers in rows_by_text.items():
+        method = term_for("method", text)
+        if method in (None, "unknown"):
+            unknown += numbers
+            if not says_unknown(text):
+                strange.append(quoted(text))
+        elif text not in (method, METHODS[method].label):
+            understood.append(f"{quoted(text)} as {method}")
+    notes = [f"Read the method {listed(understood, 20)}."] if understood else []
+    if strange:
+        notes.append(f"Methods not recognised: {listed(strange)}. Use {', '.join(METHODS)}.")
+    if unknown:
+        notes.append(
+            f"The method is unknown in {rows_named(sorted(unknown))}, which fits leave out by "
+            "default. Give it in a method column or, for rows that have none, the method option."
+        )
+    return notes
+
+
+def _notes_on_rows(table: Table, records: list[RecordRow]) -> list[str]:
+    notes = []
+    if derived := [table.fields[name] for name in DERIVED if name in table.fields]:
+        notes.append(f"Not imported, because the database works them out: {listed(derived, 30)}.")
+    judged = [row.number for row in table.rows if (row.text("quality") or "").lower() == "rejected"]
+    if judged:
+        notes.append(
+            f"The file calls {rows_named(judged)} rejected. Judgements are not imported, so "
+            "assess these again or they may enter fits."
+        )
+    one_word = [row.line or 0 for row in records if not re.search("[ _]", row.fields["species"])]
+    if one_word:
+        notes.append(f"The species is one word, not a scientific name, in {rows_named(one_word)}.")
+    for name in PARAMETERS:
+        ranges = [
+            row.line or 0
+            for row in records
+            if name in row.values and row.values[name].value is None
+        ]
+        if ranges:
+            notes.append(
+                f"{name} is kept as a range in {rows_named(ranges)}; fits treat it as unknown."
+            )
+    return notes
