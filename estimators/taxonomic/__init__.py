@@ -1,0 +1,1 @@
+"""ln M from known traits, with partial pooling over order, family, genus and species."""

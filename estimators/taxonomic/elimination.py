@@ -1,0 +1,171 @@
+"""Exact inference for nested random effects, in time linear in the number of taxa.
+
+A taxon's coefficients are its parent's plus independent normal effects. What its records say
+about them is a matrix of weighted cross-products of [predictors, ln M]. Integrating one effect
+out is a rank-one update of that matrix, so nothing is ever inverted.
+
+Variances are ratios to the variance between records of a species, in an array indexed
+[level, predictor, setting]; infinity is a fixed effect. Every array ends in the axis of
+settings, so that many are worked through at once.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from estimators.errors import FitError
+from estimators.taxonomic.tree import LEVELS, Floats, Indices, Tree
+
+_SMALLEST_PIVOT = 1e-8
+_SMALLEST_SUM_OF_SQUARES = 1e-12
+_CELLS_AT_ONCE = 400_000
+
+
+class Evidence(NamedTuple):
+    """What the records under each node say."""
+
+    products: Floats  # [node, column, column, setting]
+    log_determinant: Floats  # [node, setting]
+
+
+class Step(NamedTuple):
+    """One effect integrated out: given the rest it has mean -gain * row . (coefficients, -1)."""
+
+    column: int
+    row: Floats  # [node, column, setting]
+    gain: Floats  # [node, setting]; also its conditional variance
+
+
+class Level(NamedTuple):
+    below: Evidence
+    above: Evidence
+    steps: list[Step]
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Records ready for inference. `table` holds 1, the predictors, and last the response."""
+
+    tree: Tree
+    table: Floats
+    fixed: int
+    """How many of the first columns are fixed effects."""
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return len(self.table) - self.fixed
+
+    def batches(self, settings: int) -> Iterator[slice]:
+        """Slices of the settings small enough to bound memory."""
+        cells = len(self.tree.names[-1]) * self.table.shape[1] ** 2
+        size = max(4, _CELLS_AT_ONCE // cells)
+        return (slice(start, start + size) for start in range(0, settings, size))
+
+
+def climb(problem: Problem, ratios: Floats) -> list[Level]:
+    """Integrate out every effect from the species up. The levels are returned root first."""
+    products = problem.table[:, :, None, None] * problem.table[:, None, :, None]
+    evidence = Evidence(products, np.zeros((len(products), 1)))
+    levels: list[Level] = []
+    for level in reversed(range(LEVELS)):
+        total = problem.tree.totals[level]
+        below = Evidence(
+            *(
+                (total @ part.reshape(len(part), -1)).reshape(-1, *part.shape[1:])
+                for part in evidence
+            )
+        )
+        evidence, steps = _eliminate(below, ratios[level])
+        levels.insert(0, Level(below, evidence, steps))
+    return levels
+
+
+def _eliminate(evidence: Evidence, ratios: Floats) -> tuple[Evidence, list[Step]]:
+    products, log_determinant = (
+        np.broadcast_to(part, (*part.shape[:-1], ratios.shape[-1])).copy() for part in evidence
+    )
+    steps = []
+    for column, ratio in enumerate(ratios):
+        if not ratio.any():
+            continue
+        row = products[:, column].copy()
+        pivot = row[:, column]
+        if np.isinf(ratio).all():
+            if pivot.min() < _SMALLEST_PIVOT:
+                raise FitError(
+                    "The traits do not vary enough among these records to tell their effects "
+                    "apart. Use fewer traits or more records."
+                )
+            gain = 1 / pivot
+            log_determinant += np.log(pivot)
+        else:
+            gain = ratio / (1 + ratio * pivot)
+            log_determinant += np.log1p(ratio * pivot)
+        products -= row[:, :, None] * (row * gain[:, None])[:, None]
+        steps.append(Step(column, row, gain))
+    return Evidence(products, log_determinant), steps
+
+
+def sum_of_squares(root: Evidence) -> Floats:
+    """The generalised residual sum of squares, [node, setting]."""
+    return np.maximum(root.products[:, -1, -1], _SMALLEST_SUM_OF_SQUARES)
+
+
+def reml_criterion(root: Evidence, degrees_of_freedom: Floats | int) -> Floats:
+    """-2 ln of the restricted likelihood, with the record variance profiled out."""
+    variance = sum_of_squares(root) / degrees_of_freedom
+    misfit: Floats = degrees_of_freedom * (1 + np.log(2 * np.pi * variance))
+    return root.log_determinant + misfit
+
+
+def descend(tree: Tree, levels: list[Level]) -> Iterator[tuple[Floats, Floats]]:
+    """By level from the root, each node's coefficients and their covariance (as a ratio)."""
+    _, columns, _, settings = levels[0].above.products.shape
+    mean = np.zeros((1, columns - 1, settings))
+    covariance = np.zeros((1, columns - 1, columns - 1, settings))
+    for parents, level in zip(tree.parents, levels, strict=True):
+        mean, covariance = mean[parents], covariance[parents]
+        for column, row, gain in reversed(level.steps):
+            pull = -gain[:, None] * row[:, :-1]
+            mean[:, column] += (pull * mean).sum(axis=1) + gain * row[:, -1]
+            shared = np.einsum("nijs,njs->nis", covariance, pull)
+            covariance[:, column] += shared
+            covariance[:, :, column] += shared
+            covariance[:, column, column] += (pull * shared).sum(axis=1) + gain
+        yield mean, covariance
+
+
+def without_own_taxon(
+    problem: Problem, ratios: Floats, held_level: int
+) -> tuple[Floats, Floats, Floats]:
+    """Each record's predicted mean and variance, and the REML criterion, [record, setting].
+
+    All three are those of a refit without the record's taxon at `held_level`. Only the path
+    from that taxon to the root changes, so only that is worked again.
+    """
+    tree = problem.tree
+    levels = climb(problem, ratios)
+    owner = tree.nodes[held_level]
+    predictors = problem.table[:, :-1]
+    variance = 1 + predictors**2 @ ratios[held_level:].sum(axis=0)
+    # The prediction as a linear function of (coefficients, -1), updated as effects are removed.
+    query = np.zeros((*problem.table.shape, ratios.shape[-1]))
+    query[:, :-1] = predictors[:, :, None]
+
+    path: Indices = np.arange(len(tree.names[held_level]))
+    change = Evidence(*(-part for part in levels[held_level].above))
+    for level in reversed(range(held_level)):
+        path = tree.parents[level + 1][path]
+        below = Evidence(*(a[path] + b for a, b in zip(levels[level].below, change, strict=True)))
+        above, steps = _eliminate(below, ratios[level])
+        for column, row, gain in steps:
+            weight = query[:, column] * gain[owner]
+            variance += weight * query[:, column]
+            query -= weight[:, None] * row[owner]
+        change = Evidence(*(a - b[path] for a, b in zip(above, levels[level].above, strict=True)))
+
+    freedom = (problem.degrees_of_freedom - np.bincount(owner))[:, None].astype(float)
+    variance *= (sum_of_squares(above) / (freedom - 2))[owner]
+    return -query[:, -1], variance, reml_criterion(above, freedom)[owner]

@@ -1,0 +1,116 @@
+"""Fit the model, and predict from it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from estimators.taxonomic.designs import variance_settings, weights_of
+from estimators.taxonomic.elimination import (
+    Problem,
+    climb,
+    descend,
+    reml_criterion,
+    sum_of_squares,
+)
+from estimators.taxonomic.relatives import UsualValue
+from estimators.taxonomic.training import Training, predictor_columns
+from estimators.taxonomic.traits import to_natural_scale
+from estimators.taxonomic.tree import Floats, Lineage, deepest_node, number_nodes
+
+_NEGLIGIBLE_WEIGHT = 1e-12
+_STOCKS_AT_ONCE = 10_000
+
+
+class LogNormal(NamedTuple):
+    """The mean and standard deviation of ln M, for each stock."""
+
+    log_mean: Floats
+    log_sd: Floats
+
+
+@dataclass(frozen=True)
+class TaxonomicModel:
+    """One regression for each taxon. Nodes run from the root through the ranks, as in `names`."""
+
+    traits: tuple[str, ...]
+    usual: tuple[UsualValue, ...]
+    names: list[list[str]]
+    coefficients: Floats
+    """[node, predictor]"""
+    spread: Floats
+    """[node, predictor, predictor]: x' spread x is the variance of a new record's ln M."""
+    root_covariance: Floats
+    design_weights: dict[str, float]
+
+    @cached_property
+    def numbers(self) -> list[dict[str, int]]:
+        return number_nodes(self.names)
+
+    def predict(self, lineages: Sequence[Lineage], values: Mapping[str, Floats]) -> LogNormal:
+        """Each stock is answered by the lowest of its taxa that has records."""
+        columns = predictor_columns(self.traits, self.usual, lineages, values)
+        nodes = np.array([deepest_node(self.numbers, each) for each in lineages], dtype=np.intp)
+        variance = np.empty(len(nodes))
+        for start in range(0, len(nodes), _STOCKS_AT_ONCE):
+            part = slice(start, start + _STOCKS_AT_ONCE)
+            x = columns[part]
+            variance[part] = np.einsum("ni,nij,nj->n", x, self.spread[nodes[part]], x)
+        return LogNormal((columns * self.coefficients[nodes]).sum(axis=1), np.sqrt(variance))
+
+    def overall(self) -> tuple[Floats, Floats]:
+        """Coefficients and their SEs for a fish of no known taxon: intercept, traits, usual."""
+        change = to_natural_scale(self.traits, self.coefficients.shape[1])
+        covariance = change @ self.root_covariance @ change.T
+        return change @ self.coefficients[0], np.sqrt(np.maximum(np.diag(covariance), 0))
+
+
+def fit(training: Training) -> TaxonomicModel:
+    problem = training.problem
+    settings = variance_settings(len(training.traits), len(training.usual))
+    criteria = [
+        reml_criterion(
+            climb(problem, settings.ratios[..., part])[0].above, problem.degrees_of_freedom
+        )
+        for part in problem.batches(len(settings.designs))
+    ]
+    weights = weights_of(np.concatenate(criteria, axis=1)[0])
+    kept = weights > _NEGLIGIBLE_WEIGHT
+    coefficients, spread, root_covariance = average(
+        problem, settings.ratios[..., kept], weights[kept] / weights[kept].sum()
+    )
+    designs = np.array(settings.designs)
+    return TaxonomicModel(
+        training.traits,
+        training.usual,
+        problem.tree.names,
+        coefficients,
+        spread,
+        root_covariance,
+        {name: float(weights[designs == name].sum()) for name in dict.fromkeys(settings.designs)},
+    )
+
+
+def average(problem: Problem, ratios: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each node's coefficients and spread, and the root's covariance, over weighted settings."""
+    sizes = [len(level) for level in problem.tree.names]
+    width = ratios.shape[1]
+    coefficients = np.zeros((sum(sizes), width))
+    moments = np.zeros((sum(sizes), width, width))
+    unseen = np.zeros((len(sizes), width))
+    for part in problem.batches(len(weights)):
+        levels = climb(problem, ratios[..., part])
+        weight = weights[part]
+        scale = weight * sum_of_squares(levels[0].above)[0] / (problem.degrees_of_freedom - 2)
+        means, covariances = map(np.concatenate, zip(*descend(problem.tree, levels), strict=True))
+        coefficients += means @ weight
+        moments += covariances @ scale + (means * weight) @ means.transpose(0, 2, 1)
+        # A new record also draws effects for the ranks beneath its node, and an error of its own.
+        for level in range(len(sizes)):
+            unseen[level] += ratios[level + 1 :, :, part].sum(axis=0) @ scale
+        unseen[:, 0] += scale.sum()
+    covariance = moments - coefficients[:, :, None] * coefficients[:, None, :]
+    spread = covariance + np.repeat(unseen, sizes, axis=0)[:, :, None] * np.eye(width)
+    return coefficients, spread, covariance[0]

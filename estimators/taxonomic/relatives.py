@@ -1,0 +1,92 @@
+"""The longevity and growth usual in a taxon, from studies that did not measure M."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from estimators.taxonomic.elimination import Problem, climb, descend
+from estimators.taxonomic.traits import standardised
+from estimators.taxonomic.tree import LEVELS, Floats, Lineage, Tree, deepest_node, number_nodes
+
+RELATIVES_TRAITS = ("tmax", "k", "linf_cm")
+FEWEST_SPECIES = 20
+_STEM_LETTERS = 7
+
+
+@dataclass(frozen=True)
+class UsualValue:
+    """One trait's mean in each order, family and genus, as a departure from that of all."""
+
+    trait: str
+    names: list[list[str]]
+    departures: Floats
+    species: list[int]
+    """How many species stand behind each mean."""
+
+    @cached_property
+    def _numbers(self) -> list[dict[str, int]]:
+        return [*number_nodes(self.names), {}]
+
+    def nodes(self, lineages: Sequence[Lineage]) -> list[int]:
+        return [deepest_node(self._numbers, lineage) for lineage in lineages]
+
+
+def relatives_help(traits: Collection[str]) -> bool:
+    """They gain nothing in cross-validation once the stock's own longevity or growth is known."""
+    return "tmax" not in traits and not ("k" in traits and "linf_cm" in traits)
+
+
+def usual_values(
+    lineages: Sequence[Lineage], values: Mapping[str, Floats], without: Sequence[Lineage]
+) -> tuple[UsualValue, ...]:
+    """Summarise the studies, leaving out every species of `without`.
+
+    Pass the species whose M is fitted or tested. Their own studies then reach no prediction,
+    which keeps cross-validation honest, and teaches the model what mere relatives are worth.
+    """
+    allowed = ~same_species(lineages, without)
+    found = []
+    for trait in RELATIVES_TRAITS:
+        column = np.asarray(values.get(trait, np.full(len(lineages), np.nan)), dtype=float)
+        rows = np.flatnonzero(allowed & (column > 0)).tolist()
+        studied = [lineages[row] for row in rows]
+        if len({lineage.species for lineage in studied}) >= FEWEST_SPECIES:
+            found.append(_usual_value(trait, studied, standardised(trait, column[rows])))
+    return tuple(found)
+
+
+def _usual_value(trait: str, lineages: list[Lineage], values: Floats) -> UsualValue:
+    tree = Tree.of(lineages)
+    # Equal variance at every rank: the means only serve as predictors, so this need not be fitted.
+    ratios = np.ones((LEVELS, 1, 1))
+    ratios[0] = np.inf
+    problem = Problem(tree, np.column_stack([np.ones(len(values)), values]), fixed=1)
+    means = [mean[:, 0, 0] for mean, _ in descend(tree, climb(problem, ratios))][:-1]
+    return UsualValue(trait, tree.names[:-1], np.concatenate(means) - means[0], _species_in(tree))
+
+
+def _species_in(tree: Tree) -> list[int]:
+    counts = [np.ones(len(tree.names[-1]))]
+    for total in reversed(tree.totals[:-1]):
+        counts.insert(0, total @ counts[0])
+    return [int(count) for count in np.concatenate(counts[:-1])]
+
+
+def same_species(lineages: Sequence[Lineage], others: Sequence[Lineage]) -> NDArray[np.bool_]:
+    """Which of `lineages` may be one of `others`, erring towards yes.
+
+    Compilations differ in genus, subspecies and Latin ending, so the stem of the epithet within
+    a family or genus is enough.
+    """
+    taken = {key for lineage in set(others) for key in _species_keys(lineage)}
+    verdict = {lineage: not taken.isdisjoint(_species_keys(lineage)) for lineage in set(lineages)}
+    return np.array([verdict[lineage] for lineage in lineages], dtype=bool)
+
+
+def _species_keys(lineage: Lineage) -> list[tuple[str, str]]:
+    genus, *epithets = (lineage.species or "?").lower().split()
+    stems = [epithet.rstrip("aeimsu")[:_STEM_LETTERS] for epithet in epithets] or [""]
+    return [(parent, stem) for parent in (genus, lineage.family) if parent for stem in stems]

@@ -1,0 +1,69 @@
+"""The records that the model learns from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from estimators.errors import FitError, InputError
+from estimators.taxonomic.elimination import Problem
+from estimators.taxonomic.relatives import UsualValue
+from estimators.taxonomic.traits import ordered_traits, trait_columns
+from estimators.taxonomic.tree import Floats, Indices, Lineage, Tree
+
+# Beyond one for each fixed effect. Fewer leave the size of the error itself too uncertain.
+SPARE_SPECIES = 6
+
+
+@dataclass(frozen=True)
+class Training:
+    """M with its taxonomy. Every trait in `values` is used, and must be known for every record."""
+
+    lineages: Sequence[Lineage]
+    m: Floats
+    values: Mapping[str, Floats] = field(default_factory=dict)
+    usual: tuple[UsualValue, ...] = ()
+
+    @property
+    def traits(self) -> tuple[str, ...]:
+        return ordered_traits(self.values)
+
+    def rows(self, chosen: Indices) -> "Training":
+        return replace(
+            self,
+            lineages=[self.lineages[row] for row in chosen],
+            m=self.m[chosen],
+            values={name: column[chosen] for name, column in self.values.items()},
+        )
+
+    @cached_property
+    def problem(self) -> Problem:
+        if not (np.isfinite(self.m) & (self.m > 0)).all():
+            raise InputError("Every M must be a number greater than 0.", "m")
+        tree = Tree.of(self.lineages)
+        self.require_species(len(tree.names[-1]), "the selection has")
+        columns = predictor_columns(self.traits, self.usual, self.lineages, self.values)
+        return Problem(tree, np.column_stack([columns, np.log(self.m)]), 1 + len(self.traits))
+
+    def require_species(self, found: int, situation: str) -> None:
+        needed = 1 + len(self.traits) + SPARE_SPECIES
+        if found < needed:
+            having = f" with {', '.join(self.traits)}" if self.traits else ""
+            raise FitError(
+                f"The taxonomic model needs at least {needed} species{having}; {situation} {found}."
+            )
+
+
+def predictor_columns(
+    traits: tuple[str, ...],
+    usual: Sequence[UsualValue],
+    lineages: Sequence[Lineage],
+    values: Mapping[str, Floats],
+) -> Floats:
+    return np.column_stack(
+        [
+            trait_columns(traits, values, len(lineages)),
+            *(value.departures[value.nodes(lineages)] for value in usual),
+        ]
+    )
