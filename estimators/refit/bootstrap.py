@@ -14,6 +14,9 @@ from estimators.refit.sample import Floats, Progress, Sample, no_progress
 LEAST_SPECIES = 5
 # With more failures than this, the replicates that are left no longer describe the estimate.
 MOST_FAILED_SHARE = 0.5
+# The acceleration rests on each species' empirical influence, as in R's boot.ci. Leaving the
+# species out whole overstates it in a non-linear fit, but is all that a median responds to.
+NUDGED_WEIGHT = 0.99
 # Species drawn and counted at a time: small enough to stay in the processor's cache.
 DRAWS_AT_ONCE = 16_000
 
@@ -87,7 +90,7 @@ def bootstrap(
             "bootstrap",
         )
 
-    jackknife = fit.jackknife(sample)
+    jackknife = fit.jackknife(sample, NUDGED_WEIGHT if fit.form.is_least_squares else 0.0)
     jackknife = jackknife[np.isfinite(jackknife[:, 0])]
     limits, at_edge = np.full((len(fit.estimates), 2), np.nan), False
     for j, estimate in enumerate(fit.estimates):

@@ -22,15 +22,19 @@ class CrossValidation:
     rmse_sd: float | None
 
 
-def assign_folds(sample: Sample, folds: int | None, repeats: int, seed: int) -> Integers:
-    """Each record's fold, one row a repeat. `folds=None` leaves out one species at a time."""
-    species = sample.n_groups
+def require_species(species: int) -> None:
     if species < LEAST_SPECIES:
         raise FitError(
             f"Too few species: cross-validation needs at least {LEAST_SPECIES}, and the "
             f"selection has {species}.",
             "cv",
         )
+
+
+def assign_folds(sample: Sample, folds: int | None, repeats: int, seed: int) -> Integers:
+    """Each record's fold, one row a repeat. `folds=None` leaves out one species at a time."""
+    species = sample.n_groups
+    require_species(species)
     if folds is None or folds >= species:
         return sample.groups[None]
     dealt = np.tile(np.arange(species) % folds, (repeats, 1))

@@ -6,7 +6,6 @@ from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from estimators.errors import FitError
 from estimators.refit.batched import slices
@@ -20,9 +19,8 @@ from estimators.refit.sample import (
     Integers,
     Progress,
     Sample,
-    columns_of,
 )
-from estimators.refit.terms import design
+from estimators.refit.terms import design, inputs_of
 
 SPARE_RECORDS = 2
 # A term with less than this share of its size left, once the earlier ones are allowed for.
@@ -84,15 +82,10 @@ class FormModel(Model):
     def optional(self) -> tuple[str, ...]:
         return self.form.optional
 
-    def unusable(self, frame: pd.DataFrame) -> dict[int, tuple[str, str]]:
-        columns = columns_of(frame, self.inputs)
-        found: dict[int, tuple[str, str]] = {}
-        for term in filter(None, (*self.form.terms, self.form.offset)):
-            with np.errstate(all="ignore"):
-                rows = np.flatnonzero(~np.isfinite(term.values(columns)))
-            reason = f"{' or '.join(term.inputs)} is not above 0, so {term.label} is undefined"
-            found |= dict.fromkeys(rows.tolist(), (term.inputs[0], reason))
-        return found
+    @property
+    def positive(self) -> tuple[str, ...]:
+        terms = (*self.form.terms, self.form.offset)
+        return inputs_of(term for term in terms if term and term.symbol)
 
     def fit(self, sample: Sample) -> "FormFit":
         form, columns = self.form, sample.columns
@@ -177,15 +170,17 @@ class FormFit(Fit):
             yield batch, solved
 
     def refits_without(
-        self, sample: Sample, labels: Integers, omitted: Integers
+        self, sample: Sample, labels: Integers, omitted: Integers, weight: float = 0.0
     ) -> Iterator[tuple[slice, Floats]]:
-        """One refit for each of `omitted`, without the records that bear it as their label."""
-        return self.refits(sample, len(omitted), lambda at: (labels != omitted[at, None]) * 1.0)
+        """One refit for each of `omitted`, in which the records with that label have `weight`."""
+        return self.refits(
+            sample, len(omitted), lambda at: np.where(labels == omitted[at, None], weight, 1.0)
+        )
 
-    def jackknife(self, sample: Sample) -> Floats:
-        """The coefficients without each species in turn."""
+    def jackknife(self, sample: Sample, weight: float = 0.0) -> Floats:
+        """The coefficients with each species in turn left out, or cut to `weight`."""
         blocks = sample.groups % MOST_JACKKNIFE_BLOCKS
-        batches = self.refits_without(sample, blocks, np.unique(blocks))
+        batches = self.refits_without(sample, blocks, np.unique(blocks), weight)
         return np.vstack([solved for _, solved in batches])
 
     def held_out(self, sample: Sample, folds: Integers, progress: Progress) -> Floats:

@@ -14,6 +14,7 @@ from estimators.refit.terms import design
 INFLUENTIAL = 1.0
 # Refitting without every record costs n^2, so larger samples refit without the suspects only.
 MOST_REFITS = 1000
+SUSPECTS = 100
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def _suspects(fit: FormFit, sample: Sample, fitted: Floats, residuals: Floats) -
     if fit.scale == "raw":
         slopes *= fitted[:, None]
     leverage = np.minimum((np.linalg.qr(slopes)[0] ** 2).sum(axis=1), 1 - 1e-9)
-    return np.argsort(-(residuals**2) * leverage / (1 - leverage) ** 2)[:MOST_REFITS]
+    return np.argsort(-(residuals**2) * leverage / (1 - leverage) ** 2)[:SUSPECTS]
 
 
 def influence(fit: Fit, sample: Sample) -> Influence:

@@ -69,6 +69,11 @@ class Model(ABC):
         """The fields that are used where they are known."""
         return ()
 
+    @property
+    def positive(self) -> tuple[str, ...]:
+        """The fields whose logarithm is taken, so that they must be above 0."""
+        return ()
+
     def with_options(self, options: Options) -> "Model":
         for name in options:
             if name not in self.options:
@@ -77,10 +82,6 @@ class Model(ABC):
 
     def _configured(self, options: Options) -> "Model":
         return self
-
-    def unusable(self, frame: pd.DataFrame) -> dict[int, tuple[str, str]]:
-        """By position, the rows whose values cannot enter the model: a field, and why."""
-        return {}
 
     def sample(self, frame: pd.DataFrame) -> Sample:
         return Sample.of(frame, (*self.needs, *self.optional))

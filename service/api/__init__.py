@@ -8,7 +8,18 @@ from service.api import interactive
 from service.api.routing import PREFIX
 
 # Modules of this package that have a `blueprint`, in the order of the description.
-TOPICS = ("records", "estimators", "predictions", "direct")
+TOPICS = (
+    "records",
+    "fits",
+    "comparisons",
+    "saved_fits",
+    "reference",
+    "estimators",
+    "predictions",
+    "direct",
+    "curation",
+    "releases",
+)
 
 
 def register(app: Flask) -> None:

@@ -14,13 +14,32 @@ from estimators.errors import EstimatorError
 
 # Command -> "module:attribute" in this package. Each is imported when run, to start quickly.
 COMMANDS = {
+    "check": "review:check",
+    "compare": "compare:compare",
     "direct": "direct:direct",
     "estimators": "estimators:estimators",
+    "fit": "fit:fit",
+    "import": "imports:import_",
     "m-at-age": "curves:m_at_age",
     "m-at-length": "curves:m_at_length",
+    "models": "fit:models",
+    "nested-test": "compare:nested_test",
     "predict": "predict:predict",
     "prior": "priors:prior",
+    "record": "curate:record",
     "records": "records:records",
+    "release": "releases:release",
+    "reproduce": "reproduce:reproduce",
+    "review": "review:review",
+    "robustness": "compare:robustness",
+    "saved-fit": "fit:saved_fit",
+    "serve": "serve:serve",
+    "source": "curate:source",
+    "species": "curate:species",
+    "subset": "curate:subset",
+    "template": "imports:template",
+    "user": "users:user",
+    "value": "curate:value",
 }
 _FAULTS_SHOWN = 30
 

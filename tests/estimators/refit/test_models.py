@@ -114,12 +114,6 @@ def test_bad_options_are_refused(model_id, options, cause):
         find_model(model_id, options)
 
 
-def test_only_the_logarithm_of_temperature_refuses_frost():
-    frame = small(m=M[:3], k=K[:3], linf_cm=50, length_cm=20, temperature_c=[4, 0, -1])
-    assert list(MODELS["pauly_nls"].unusable(frame)) == [1, 2]
-    assert MODELS["gislason_full"].unusable(frame) == {}
-
-
 @pytest.mark.parametrize(
     ("simpler", "fuller", "nested"),
     [

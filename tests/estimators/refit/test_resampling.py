@@ -96,7 +96,7 @@ def test_screening_a_large_sample_finds_the_same_influential_records(monkeypatch
     every = influence(fit, sample)
     monkeypatch.setattr(influence_module, "MOST_REFITS", 20)
     screened = influence(fit, sample)
-    assert np.isfinite(screened.distance).sum() == 20
+    assert np.isfinite(screened.distance).sum() == influence_module.SUSPECTS < sample.n
     assert screened.influential == every.influential
 
 

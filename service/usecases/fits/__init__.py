@@ -1,0 +1,1 @@
+"""Refitting models to a selection of records, and judging, saving and reproducing the fits."""

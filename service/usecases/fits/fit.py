@@ -1,0 +1,106 @@
+"""Fitting one model to a selection, and predicting from that fit."""
+
+from db.filters import Filter
+from estimators.errors import FitError
+from estimators.published import ESTIMATORS
+from estimators.refit.catalogue import find_model
+from estimators.refit.influence import influence
+from estimators.refit.likelihood import aic
+from estimators.refit.model import Model
+from estimators.refit.sample import Progress, no_progress
+from service.context import VERSION, Context
+from service.usecases.fits import cautions, diagnostics, fitting, write_up
+from service.usecases.fits.fitting import Fitted
+from service.usecases.fits.replies import BootstrapReply, FitReply, Published
+from service.usecases.fits.requests import FitBody, FitRequest
+from service.usecases.fits.stocks import check_stocks, predict_stocks
+
+
+def fit_model(
+    context: Context,
+    model_id: str,
+    wanted: Filter,
+    request: FitRequest,
+    progress: Progress = no_progress,
+) -> FitReply:
+    model = fitting.model_at_path(model_id, request.model_options())
+    return fit_and_report(context, model, wanted, request, progress)[1]
+
+
+def fit_from_body(context: Context, body: FitBody) -> FitReply:
+    model = find_model(body.model, body.model_options())
+    return fit_and_report(context, model, Filter.from_mapping(body.filter), body)[1]
+
+
+def fit_and_report(
+    context: Context,
+    model: Model,
+    wanted: Filter,
+    request: FitRequest,
+    progress: Progress = no_progress,
+) -> tuple[Fitted, FitReply]:
+    context.limits.check("rows", len(request.predict), "predict")
+    check_stocks(model, request.predict)
+    fitted = fitting.select_and_fit(context, wanted, request, model)
+    fit, sample, selection = fitted.fit, fitted.sample, fitted.selection
+    refits = fitting.refits_in_validation(request, sample.n_groups)
+    context.limits.check("resampled_records", refits * sample.n, "cv")
+
+    resampled = fitting.resample(context, fitted, request, progress)
+    pull = influence(fit, sample)
+    influential = diagnostics.influential_records(fitted, pull)
+    warnings = [
+        *cautions.about_records(selection, model.needs),
+        *fit.cautions(),
+        *cautions.about_influence(fit, influential),
+        *cautions.about_uncertainty(fit, resampled),
+    ]
+    try:
+        cv = fitting.held_out_errors(fitted, request, progress) if refits else None
+    except FitError as error:  # the fit itself stands
+        cv = None
+        warnings.append(str(error))
+
+    coefficients = fitting.coefficient_replies(fitted, resampled, request.level)
+    has_intervals = any(each.ci_low is not None for each in coefficients.values())
+    reply = FitReply(
+        **fitting.selected_fields(selection, wanted, warnings),
+        model=model.id,
+        name=model.name,
+        options={name: list(values) for name, values in model.options.items()},
+        formula=fit.model.formula,
+        equation=fit.equation,
+        fitting=model.fitting,
+        scale=fit.scale,
+        coefficients=coefficients,
+        se_method=fit.se_method,
+        ci_method="bca" if resampled else "t" if has_intervals else None,
+        level=request.level,
+        seed=request.seed,
+        bootstrap=BootstrapReply(replicates=resampled.replicates, failed=resampled.failed)
+        if resampled
+        else None,
+        in_sample=fitting.in_sample_errors(fitted),
+        cv=cv,
+        aic=aic(fit, sample),
+        ranges={name: list(limits) for name, limits in fit.ranges.items()},
+        influential=influential,
+        published=_published(model),
+        predictions=predict_stocks(fit, request.predict, request.level),
+        software_version=VERSION,
+        url=fitting.fit_url(model, fitting.pinned(wanted, selection), request),
+    )
+    if request.detail:
+        reply.records = diagnostics.fitted_records(fitted, pull)
+        reply.curves = diagnostics.curves(fitted, request.level)
+        reply.methods = write_up.methods_paragraph(reply, fitted)
+        reply.citations = write_up.citations(fitted)
+        reply.snippets = write_up.snippets(reply.url)
+    return fitted, reply
+
+
+def _published(model: Model) -> Published | None:
+    if model.published is None:
+        return None
+    estimator = ESTIMATORS[model.published]
+    return Published(id=estimator.id, formula=estimator.formula, citation=estimator.citation)

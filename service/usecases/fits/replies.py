@@ -1,0 +1,141 @@
+"""What a fit reports. Saved fits are stored in this shape, so new fields need defaults."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from service.usecases.schema import Reply
+from service.usecases.selection import LeftOut
+
+
+class Selected(Reply):
+    """The records that a result rests on."""
+
+    n: int
+    n_species: int
+    description: str
+    filter: str = Field(description="The filter, as a query string.")
+    release: str | None
+    revision: int
+    data_hash: str
+    left_out: list[LeftOut]
+    warnings: list[str]
+
+
+class CoefficientReply(Reply):
+    meaning: str
+    estimate: float
+    se: float | None
+    bootstrap_se: float | None
+    ci_low: float | None = Field(description="See `ci_method`.")
+    ci_high: float | None
+
+
+class Errors(Reply):
+    rmse: float | None = Field(description="Root mean square error of M, as in Then et al.")
+    rmse_log: float | None = Field(description="The same for ln M, as in Hamel & Cope.")
+    bias_log: float | None = Field(description="Mean of ln(predicted / observed).")
+    r2: float | None = Field(description="Squared correlation of predicted and observed M.")
+    r2_log: float | None = Field(description="The same for ln M.")
+    mad: float | None = Field(description="Mean absolute difference in M.")
+    relative_error: float | None = Field(description="Median of the errors as a percentage of M.")
+    smae: float | None = Field(description="Mean absolute error as a share of M.")
+    smad: float | None = Field(description="Median absolute error as a share of M.")
+
+
+class HeldOutErrors(Errors):
+    folds: int
+    repeats: int
+    rmse_sd: float | None = Field(description="How much `rmse` varies between repeats.")
+
+
+class BootstrapReply(Reply):
+    replicates: int
+    failed: int
+
+
+class Prediction(Reply):
+    inputs: dict[str, float | str]
+    m: float | None = Field(description="Per year. Null where the model gives no positive M.")
+    low: float | None
+    high: float | None
+    warnings: list[str]
+
+
+class Influential(Reply):
+    id: int
+    species: str
+    cooks_distance: float | None = Field(description="Null if the fit fails without the record.")
+    without: dict[str, float] | None = Field(description="The coefficients without the record.")
+
+
+class Published(Reply):
+    id: str
+    formula: str
+    citation: str
+
+
+class FittedRecord(Reply):
+    id: int
+    species: str
+    compilation: str
+    inputs: dict[str, float | str]
+    observed: float
+    fitted: float
+    residual: float = Field(description="Observed less fitted M.")
+    residual_log: float | None
+    cooks_distance: float | None
+    influential: bool
+
+
+class CurvePoint(Reply):
+    x: float
+    m: float
+    low: float
+    high: float
+    published: float | None
+
+
+class Curve(Reply):
+    """M and its prediction band along one input, with the others held at typical values."""
+
+    input: str
+    held: dict[str, float | str]
+    points: list[CurvePoint]
+
+
+class Snippets(Reply):
+    r: str
+    python: str
+
+
+class FitReply(Selected):
+    model: str
+    name: str
+    options: dict[str, list[str]]
+    formula: str
+    equation: str
+    fitting: str
+    scale: Literal["log", "raw"]
+    coefficients: dict[str, CoefficientReply]
+    se_method: str | None
+    ci_method: Literal["bca", "t"] | None = Field(
+        description="`bca` with a bootstrap; otherwise `t` for fits of ln M, and none for the rest."
+    )
+    level: float
+    seed: int
+    bootstrap: BootstrapReply | None
+    in_sample: Errors
+    cv: HeldOutErrors | None
+    aic: float | None = Field(description="On the scale of the fit, as R's AIC() gives it.")
+    ranges: dict[str, list[float]] = Field(description="The least and greatest of each input.")
+    influential: list[Influential]
+    published: Published | None = Field(description="The published estimator of this form.")
+    predictions: list[Prediction]
+    software_version: str
+    url: str = Field(description="Fetches this fit again, from this same state of the database.")
+    records: list[FittedRecord] | None = Field(None, description="This and the rest need `detail`.")
+    curves: list[Curve] | None = None
+    methods: str | None = None
+    citations: list[str] | None = None
+    snippets: Snippets | None = None

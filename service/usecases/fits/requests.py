@@ -1,0 +1,145 @@
+"""What a user can ask of a fit."""
+
+import re
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator
+
+from db.errors import nearest
+from db.fields import FIELDS, LONGEST_NAME, PARAMETERS, text_fault
+from estimators.refit.model import Options
+from service.usecases.schema import FilterJson, Request
+from service.usecases.selection import Include
+
+STOCK_NUMBERS = (*PARAMETERS, "length_cm", "weight_g", "age")
+STOCK_TEXTS = ("name", "species", "genus", "family", "order", "class")
+MOST_REPLICATES = 100_000
+LEAST_REPLICATES = 20
+
+
+def _split_at_commas(given: object) -> object:
+    names = [given] if isinstance(given, str) else given
+    if isinstance(names, list | tuple) and all(isinstance(name, str) for name in names):
+        return [part.strip() for name in names for part in name.split(",")]
+    return given
+
+
+def _stock_from_text(text: str) -> dict[str, object]:
+    stock: dict[str, object] = {}
+    for part in text.split(","):
+        name, *value = (piece.strip() for piece in re.split("[=:]", part, maxsplit=1))
+        if not value or name in stock:
+            raise ValueError("write a stock as k=0.14,linf_cm=131, with each input once")
+        try:
+            is_number = name in STOCK_NUMBERS and "_" not in value[0]
+            stock[name] = float(value[0]) if is_number else value[0]
+        except ValueError:
+            raise ValueError(f"{name} takes a number, not {value[0][:80]!r}") from None
+    return stock
+
+
+def _checked_stock(given: object) -> object:
+    stock = _stock_from_text(given) if isinstance(given, str) else given
+    if not isinstance(stock, dict):
+        raise ValueError('a stock is an object of inputs, such as {"tmax": 30}')
+    known = {name: value for name, value in stock.items() if value is not None}
+    for name, value in known.items():
+        if name in STOCK_NUMBERS:
+            fault = FIELDS[name].fault(value)
+        elif name in STOCK_TEXTS:
+            fault = text_fault(value, LONGEST_NAME) if isinstance(value, str) else "it is not text"
+        else:
+            meant = nearest(name, (*STOCK_NUMBERS, *STOCK_TEXTS))
+            raise ValueError(f"there is no input {name[:80]!r}; did you mean {meant!r}?")
+        if fault:
+            raise ValueError(f"{name}: {fault}")
+    return {name: value for name, value in known.items() if value != ""}
+
+
+Names = Annotated[list[str], BeforeValidator(_split_at_commas)]
+Stock = Annotated[
+    dict[str, float | str],
+    BeforeValidator(_checked_stock),
+    WithJsonSchema(
+        {
+            "type": ["object", "string"],
+            "properties": {name: {"type": ["number", "null"]} for name in STOCK_NUMBERS}
+            | {name: {"type": ["string", "null"]} for name in STOCK_TEXTS},
+            "additionalProperties": False,
+        }
+    ),
+]
+Level = Annotated[float, Field(ge=0.5, le=0.999, description="The coverage of intervals.")]
+
+
+class ModelOptions(Request):
+    """The options that some models take. A new one needs only a field here."""
+
+    terms: Names = Field([], description="For `custom`: its terms, from the list at /models.")
+    taxon: str | None = Field(
+        None, description="For `custom`: a factor; elasmobranch, class, order or family."
+    )
+    components: Names = Field([], description="For `weighted`: the ids of its two models.")
+
+    def model_options(self) -> Options:
+        given = {name: getattr(self, name) for name in ModelOptions.model_fields}
+        return {
+            name: (value,) if isinstance(value, str) else tuple(value)
+            for name, value in given.items()
+            if value not in (None, [])
+        }
+
+
+class Selecting(ModelOptions):
+    include: list[Include] = Field([], description="Keep records that fits leave out by default.")
+
+
+class Seeded(Selecting):
+    seed: int = Field(1, ge=0, le=2**32 - 1, description="Decides the resamples and the folds.")
+
+
+class Validating(Seeded):
+    cv: Annotated[int, Field(ge=2, le=1000)] | Literal["loo", "none"] = Field(
+        10, description="The number of folds; `loo` leaves out one species at a time."
+    )
+    repeats: int = Field(20, ge=1, le=1000, description="How often the folds are dealt afresh.")
+
+    @field_validator("cv", mode="before")
+    @classmethod
+    def _one_clear_message(cls, given: object) -> object:
+        is_folds = re.fullmatch(r"[0-9]{1,4}", str(given)) and 2 <= int(str(given)) <= 1000
+        if not is_folds and given not in ("loo", "none"):
+            raise ValueError("give a number of folds from 2 to 1000, loo or none")
+        return given
+
+
+class Bootstrapping(Seeded):
+    bootstrap: int = Field(
+        0, ge=0, le=MOST_REPLICATES, description="Bootstrap replicates, such as 5000; 0 for none."
+    )
+    level: Level = 0.95
+
+    @field_validator("bootstrap")
+    @classmethod
+    def _enough_replicates(cls, replicates: int) -> int:
+        if 0 < replicates < LEAST_REPLICATES:
+            raise ValueError(f"give at least {LEAST_REPLICATES} replicates, or 0 for none")
+        return replicates
+
+
+class FitRequest(Bootstrapping, Validating):
+    predict: list[Stock] = Field(
+        [], description="Stocks to predict M for. In a URL, write each as `k:0.14,linf_cm:131`."
+    )
+    detail: bool = Field(
+        False, description="Add each record's residual, the curves, a methods paragraph and code."
+    )
+
+
+class FitTableRequest(FitRequest):
+    table: Literal["coefficients", "predictions", "records", "curves"] = "coefficients"
+
+
+class FitBody(FitRequest):
+    model: str
+    filter: FilterJson = Field({})

@@ -1,0 +1,118 @@
+"""Named fits, which predict the same ever after because they are never refitted."""
+
+from datetime import datetime
+
+from pydantic import Field
+
+from db import saved_fits
+from db.accounts import User
+from db.errors import InvalidInputError, UnavailableError
+from db.fields import LONGEST_TEXT, require_identifier
+from db.filters import Filter
+from db.schema import Row
+from estimators.refit.catalogue import MODELS, find_model
+from estimators.refit.sample import Progress, no_progress
+from service.context import Context
+from service.usecases.fits.fit import fit_and_report
+from service.usecases.fits.replies import FitReply, Prediction
+from service.usecases.fits.requests import FitBody, FitRequest, Level, Stock
+from service.usecases.fits.stocks import predict_stocks
+from service.usecases.schema import Reply, Request
+
+# Raise it when a stored document changes shape, and keep reading every earlier one.
+FORMAT = 1
+
+
+class SaveBody(FitBody):
+    name: str = Field(description="Letters, digits, dots, hyphens and underscores. Permanent.")
+    notes: str = Field("", max_length=LONGEST_TEXT)
+
+
+class SavedPredictionRequest(Request):
+    predict: list[Stock] = Field([], description="Stocks to predict M for, as for a fit.")
+    level: Level | None = Field(None, description="The default is the level it was saved with.")
+
+
+class SavedSummary(Reply):
+    name: str
+    author: str
+    created_at: datetime
+    notes: str
+    model: str
+    equation: str
+    n: int
+    filter: str
+    data_hash: str
+    seed: int
+    software_version: str
+
+
+class SavedFit(SavedSummary):
+    fit: FitReply = Field(description="The report as it stood when the fit was saved.")
+    level: float = Field(description="The coverage of the intervals in `predictions`.")
+    predictions: list[Prediction]
+
+
+class SavedList(Reply):
+    items: list[SavedSummary]
+
+
+def save_from_body(context: Context, user: User, body: SaveBody) -> SavedFit:
+    wanted = Filter.from_mapping(body.filter)
+    return save_fit(context, user, body.name, body.model, wanted, body, body.notes)
+
+
+def save_fit(
+    context: Context,
+    user: User,
+    name: str,
+    model_id: str,
+    wanted: Filter,
+    request: FitRequest,
+    notes: str = "",
+    progress: Progress = no_progress,
+) -> SavedFit:
+    if require_identifier(name, "name").lower().endswith(".csv"):
+        raise InvalidInputError("A name cannot end in .csv, which asks for a table.", "name")
+    model = find_model(model_id, request.model_options())
+    fitted, reply = fit_and_report(context, model, wanted, request, progress)
+    document = {
+        "format": FORMAT,
+        "notes": notes,
+        "parameters": fitted.fit.to_document(),
+        # Anyone can read a saved fit, so the stocks that were predicted are not kept in it.
+        "report": reply.model_dump(mode="json") | {"predictions": []},
+    }
+    with context.database.write() as connection:
+        row = saved_fits.store(connection, name, user.name, document)
+    return _with_predictions(row, SavedPredictionRequest(predict=request.predict))
+
+
+def saved_fit(context: Context, name: str, request: SavedPredictionRequest) -> SavedFit:
+    context.limits.check("rows", len(request.predict), "predict")
+    with context.database.read() as connection:
+        row = saved_fits.get(connection, name)
+    return _with_predictions(row, request)
+
+
+def list_saved_fits(context: Context) -> SavedList:
+    with context.database.read() as connection:
+        rows = saved_fits.listing(connection)
+    return SavedList(items=[SavedSummary(**_summary(row)) for row in rows])
+
+
+def _summary(row: Row) -> Row:
+    known = row["document"]["report"] | row | {"notes": row["document"]["notes"]}
+    return {name: known[name] for name in SavedSummary.model_fields}
+
+
+def _with_predictions(row: Row, request: SavedPredictionRequest) -> SavedFit:
+    document = row["document"]
+    if document["format"] > FORMAT or document["report"]["model"] not in MODELS:
+        raise UnavailableError(f"{row['name']} was saved by a newer natmort. Upgrade to read it.")
+    report = FitReply.model_validate(document["report"])
+    options = {name: tuple(values) for name, values in report.options.items()}
+    fit = find_model(report.model, options).restore(document["parameters"])
+    level = request.level or report.level
+    predictions = predict_stocks(fit, request.predict, level)
+    return SavedFit(**_summary(row), fit=report, level=level, predictions=predictions)
