@@ -10,7 +10,7 @@ import pandas as pd
 from estimators.published import ESTIMATORS
 from estimators.published.derivations import derive
 from estimators.published.estimator import Array, Estimator
-from estimators.published.inputs import INPUTS
+from estimators.published.inputs import INPUTS, Mask
 from estimators.published.taxa import RANKS
 
 # An SD from 20 values is itself uncertain by about 16%.
@@ -52,12 +52,12 @@ class Evidence:
     """The errors of every estimator on a set of direct estimates.
 
     `records` has the columns `m` and `group`, and any of the inputs, the taxonomic ranks,
-    `life_stage` and `compilation`.
+    `life_stage` and `compilation`. Records that share a `same_measurement` count once.
     """
 
     def __init__(self, records: pd.DataFrame) -> None:
         self._records = records.reindex(
-            columns=["m", "group", "life_stage", "compilation", *RANKS, *INPUTS]
+            columns=["m", "group", "life_stage", "compilation", "same_measurement", *RANKS, *INPUTS]
         )
         self._groups = pd.factorize(self._records["group"])[0]
         columns, _ = derive({name: self._column(name) for name in INPUTS})
@@ -78,13 +78,19 @@ class Evidence:
     def _column(self, name: str) -> Array:
         return self._records[name].to_numpy(dtype=float, na_value=np.nan)
 
-    def _weights(self, rows: np.ndarray) -> tuple[Array, int]:
+    def _usable(self, errors: Array) -> Mask:
+        """Repeats are dropped last, as only one of them may have the estimator's inputs."""
+        rows = ~np.isnan(errors)
+        links = self._records["same_measurement"].where(rows)
+        return np.asarray(rows & ~(links.notna() & links.duplicated()).to_numpy())
+
+    def _weights(self, rows: Mask) -> tuple[Array, int]:
         """Weights that sum to one, shared equally between species, and the number of species."""
         _, index, counts = np.unique(self._groups[rows], return_inverse=True, return_counts=True)
         return 1 / (counts[index] * len(counts)), len(counts)
 
     def _assess(self, estimator: Estimator) -> Accuracy:
-        rows = ~np.isnan(self._errors[estimator.id])
+        rows = self._usable(self._errors[estimator.id])
         errors = self._errors[estimator.id][rows]
         weights, n_species = self._weights(rows)
         measured = None
@@ -103,7 +109,7 @@ class Evidence:
 
         It is taken about zero, like the RMSE: a bias that two formulas share does not average out.
         """
-        rows = ~np.isnan(self._errors[first] + self._errors[second])
+        rows = self._usable(self._errors[first] + self._errors[second])
         weights, n_species = self._weights(rows)
         a, b = self._errors[first][rows], self._errors[second][rows]
         scale = np.sqrt((weights @ a**2) * (weights @ b**2))

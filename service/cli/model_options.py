@@ -24,7 +24,7 @@ def options_from(
             command = click.option(
                 *flags,
                 name,
-                is_flag=is_flag,
+                is_flag=is_flag or None,  # with False, Click takes the -0.4 of --t0 for an option
                 multiple=many,
                 metavar=None if is_flag else "VALUE",
                 required=info.is_required(),

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
 from db.errors import Fault, InvalidInputError
 from db.inputs import validated
-from db.tables import Column, ReadOptions, standard_columns
+from db.tables import Column, ReadOptions, Table, standard_columns
 from db.tables.table import refuse_if_any
 from estimators import direct
 from estimators.direct.catch_curve import MIN_COUNT
@@ -152,7 +151,7 @@ def estimate_from_sheet(
     data = {name: [row.values[name].number for row in rows] for name in table.fields}
     notes = list(table.notes)
     if _COUNT in columns and "count" not in data:
-        _refuse_if_tallied(data)
+        _refuse_if_tallied(table, data)
         notes.append("There is no count column, so each row is one fish.")
     if blank := len(table.rows) - len(rows):
         notes.append(f"Rows left out for want of any value: {blank}.")
@@ -160,13 +159,14 @@ def estimate_from_sheet(
     return reply.model_copy(update={"notes": notes})
 
 
-def _refuse_if_tallied(data: dict[str, list[float | None]]) -> None:
-    """Evenly spaced values, each once, are classes whose counts went unrecognised."""
+def _refuse_if_tallied(table: Table, data: dict[str, list[float | None]]) -> None:
+    """Distinct values in order, beside another column, are classes and their counts."""
     (values,) = ([value or 0.0 for value in column] for column in data.values())
-    steps = {round(after - before, 9) for before, after in pairwise(values)}
-    if len(values) > 2 and len(steps) == 1 and steps != {0}:
+    others = [header for header in table.headers if header not in table.fields.values()]
+    ordered = sorted(set(values))
+    if others and values in (ordered, ordered[::-1]):
         raise InvalidInputError(
             "The rows look like classes, but no column gives their counts. Name it count, or map "
-            "it, as in 'HEADER=count'.",
+            f"it, as in '{others[0]}=count'. If each row is one fish, remove the other columns.",
             "count",
         )

@@ -20,7 +20,7 @@ _ADVICE = "Run `natmort import then2015` to measure the errors of the estimators
 
 
 class EvidenceSummary(Reply):
-    """The records on which errors were measured: those that a fit would use."""
+    """The records on which errors were measured: direct, wild and not rejected."""
 
     n_records: int
     n_species: int
@@ -82,7 +82,7 @@ def knowledge_of(context: Context, release: str | None) -> Knowledge:
 
 
 def _learn(snapshot: Snapshot) -> Knowledge:
-    selection = select_from(snapshot, Filter.parse([]))
+    selection = select_from(snapshot, Filter.parse([]), include=["duplicates"])
     summary = EvidenceSummary(
         n_records=len(selection.frame),
         n_species=selection.frame["group"].nunique(),

@@ -132,3 +132,10 @@ def test_a_member_that_adds_nothing_or_disagrees_is_pointed_out():
 def test_what_cannot_be_pooled_is_refused(other, words):
     with pytest.raises(InputError, match=words):
         pooled(["then2015_tmax", other], length_cm=30)
+
+
+def test_one_measurement_counts_once_by_whichever_record_has_the_inputs():
+    twice = {"group": [*range(20)] * 2, "same_measurement": [*range(20)] * 2}
+    accuracy = Evidence(records([0.1] * 40, tmax=[None] * 20 + [15] * 20, **twice)).accuracy
+    assert accuracy["jensen1996_k"].measured.n_records == 20
+    assert accuracy["then2015_tmax"].measured.n_records == 20
