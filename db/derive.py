@@ -120,4 +120,4 @@ def _preference(record: Row) -> int:
         and record["environment"] != "captive"
     )
     known = sum(record[name] is not None for name in ("tmax", "k", "linf_cm", "temperature_c"))
-    return 100 * usable + 10 * (record["quality"] == "accepted") + known
+    return int(100 * usable + 10 * (record["quality"] == "accepted") + known)

@@ -32,6 +32,10 @@ class Field:
         """The allowed values and their meanings; empty for free text and numbers."""
         return TERMS.get(self.name, {})
 
+    @property
+    def description_with_unit(self) -> str:
+        return self.description + (f" ({self.unit})" if self.unit else "")
+
     def fault(self, value: object) -> str | None:
         """Why `value` cannot be stored in this field, or None if it can."""
         if value is None:

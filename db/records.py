@@ -14,6 +14,8 @@ from db.filters import Filter, Term
 from db.schema import Row
 from db.snapshot import Snapshot
 
+CSV_COLUMNS = (*FIELDS, *(f"{name}_source" for name in PARAMETERS))
+
 _record = schema.record
 _SHOWN = [
     *(_record.c[name] for name in FIELDS),
@@ -52,7 +54,7 @@ def _best_of_each_species(
 
 def _ordering(snapshot: Snapshot, sort: str) -> list[Any]:
     """`family,-m`: unknowns come last, and ties go by id so that pages never overlap."""
-    ordering = []
+    ordering: list[Any] = []
     for key in filter(None, (part.strip() for part in sort.split(","))):
         try:
             field = field_named(key.removeprefix("-"))
@@ -72,6 +74,10 @@ def _ordering(snapshot: Snapshot, sort: str) -> list[Any]:
 def shown(row: Row) -> Row:
     """A stored record as users see it."""
     return row | {"flags": (row["flags"] or "").split()}
+
+
+def flattened(record: Row) -> Row:
+    return record | {f"{name}_source": label for name, label in record["value_sources"].items()}
 
 
 def total(snapshot: Snapshot, wanted: Filter) -> int:

@@ -25,14 +25,14 @@ def is_seeded(connection: sa.Connection) -> bool:
 
 def seed(connection: sa.Connection) -> None:
     """Run the steps that this database has not had. Needs a connection from `Database.write`."""
-    add_methods(connection)
+    _add_methods(connection)
     for name in _pending_steps(connection):
         step, reason = _STEPS[name]
         with revise(connection, ACTION_PREFIX + name, Signature(AUTHOR, reason)) as revision:
             step(revision)
 
 
-def add_methods(connection: sa.Connection) -> None:
+def _add_methods(connection: sa.Connection) -> None:
     columns = schema.method.c.keys()
     rows = [asdict(METHODS[name]) for name in _missing_methods(connection)]
     insert_many(connection, schema.method, [{name: row[name] for name in columns} for row in rows])

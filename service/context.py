@@ -27,7 +27,7 @@ class Context:
         self._cache: OrderedDict[Hashable, Any] = OrderedDict()
         self._cache_lock = Lock()
 
-    def prepare(self, *, seed: bool = True) -> "Context":
+    def prepare(self) -> "Context":
         """Create, migrate and seed as needed. Of processes that start together, one does it."""
         with self.database.read() as connection:
             current = runner.stored_format(connection) == runner.known_formats()[-1]
@@ -35,7 +35,7 @@ class Context:
                 return self
         with self.database.write() as connection:
             runner.upgrade(connection)
-            (loader.seed if seed else loader.add_methods)(connection)
+            loader.seed(connection)
         return self
 
     @contextmanager

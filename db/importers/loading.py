@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 from db import schema
 from db.duplicates import link_new_records
 from db.errors import ConflictError, InvalidInputError
+from db.fields import text_fault
 from db.flags import SUSPICIOUS
 from db.importers.rows import Batch, faults_of, refuse_if_any
 from db.importers.storing import accept_all, compilation_id, row_keys, store_rows
@@ -35,6 +36,10 @@ class ImportSummary(BaseModel):
 def load(revision: Revision, batch: Batch, existing: Existing = "refuse") -> ImportSummary:
     if not batch.rows:
         raise InvalidInputError("The file has no rows to import.", "file")
+    described = asdict(batch.compilation)
+    for name, fact in described.items():
+        if fault := text_fault(fact or ""):
+            raise InvalidInputError(f"{name}: {fault}.", name)
     needs_m = not batch.keeps_rows_without_m
     refuse_if_any([fault for row in batch.rows for fault in faults_of(row, needs_m)])
 
@@ -59,10 +64,8 @@ def load(revision: Revision, batch: Batch, existing: Existing = "refuse") -> Imp
     if batch.accepted_by:
         accept_all(revision, record_ids.values(), batch.accepted_by)
     if revision.changed:
-        described = {name: fact for name, fact in asdict(batch.compilation).items() if fact}
-        if batch.compilation.reuse == "unstated":
-            del described["reuse"]
-        revision.update(schema.compilation, {compilation: described})
+        stated = {name: fact for name, fact in described.items() if fact not in (None, "unstated")}
+        revision.update(schema.compilation, {compilation: stated})
     revision.refresh_records()
     linked = link_new_records(revision, batch.compilation.name, set(record_ids.values()))
 

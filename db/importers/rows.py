@@ -53,6 +53,9 @@ class RecordRow:
     taxonomy_basis: str = "source"
     habitat_basis: str = "source"
 
+    def sources(self) -> list[Citation | None]:
+        return [self.source, *(value.source for value in self.values.values())]
+
     @property
     def has_m(self) -> bool:
         return any(self.fields.get(name) is not None for name in ("m", "m_low", "m_high"))

@@ -97,7 +97,7 @@ def store_rows(
     """Store new rows. Returns the record id of each row that has M, by key."""
     rows = list(keyed_rows.values())
     resolved = taxonomy.resolve(revision, _taxa(rows))
-    cited = (part.source for row in rows for part in (row, *row.values.values()))
+    cited = (source for row in rows for source in row.sources())
     sources = source_ids(revision, compilation, cited)
     wanted = [_population(row, compilation, resolved.ids) for row in rows]
     populations = dict(zip(keyed_rows, population_ids(revision, wanted), strict=True))

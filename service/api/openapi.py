@@ -27,7 +27,7 @@ A curated, versioned database of direct estimates of fish natural mortality (M).
 `/api/v1/fields` lists every field. `__ne` keeps records whose value is unknown.
 
 **Errors** are RFC 9457 problem documents. **Writes** need `Authorization: Bearer TOKEN`."""
-_FILTER_OPTIONS = {
+_FILTER_OPTIONS: dict[str, tuple[Json, str]] = {
     "subset": ({"type": "array", "items": {"type": "string"}}, "A saved filter."),
     "release": ({"type": "string"}, "Read the database as of this release."),
     "revision": ({"type": "integer", "minimum": 1}, "Read the database as of this revision."),

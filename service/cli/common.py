@@ -36,11 +36,11 @@ existing_file = click.Path(exists=True, dir_okay=False, path_type=Path)
 new_file = click.Path(dir_okay=False, path_type=Path)
 
 
-def open_context(*, seed: bool = True) -> Context:
+def open_context() -> Context:
     """The prepared database, closed when the command ends."""
     context = Context(Settings.from_environment())
     click.get_current_context().call_on_close(context.database.close)
-    return context.prepare(seed=seed)
+    return context.prepare()
 
 
 def command_line_user() -> User:

@@ -2,42 +2,47 @@
 
 from collections.abc import Generator
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 from urllib.parse import urlencode
 
-from pydantic import Field, WithJsonSchema
+from pydantic import Field, WithJsonSchema, create_model
 
 from db import records
-from db.fields import FIELDS, PARAMETERS
+from db.fields import FIELDS
 from db.filters import Filter
-from db.schema import Row
 from service.context import Context
 from service.usecases.csv_text import csv_chunks, started
 from service.usecases.schema import Download, Paging, Reply, Request
 from service.usecases.selection import filter_warnings
 
-CSV_COLUMNS = (*FIELDS, *(f"{name}_source" for name in PARAMETERS))
 FACETS = ("class", "order", "family", "habitat", "method", "compilation", "quality", "sex")
 
 
-def _record_schema() -> dict[str, Any]:
-    properties: dict[str, Any] = {}
-    for name, field in FIELDS.items():
-        kind = "string" if field.kind == "text" else field.kind
-        unit = f" ({field.unit})" if field.unit else ""
-        properties[name] = {"type": [kind, "null"], "description": field.description + unit}
-    properties["flags"] |= {"type": "array", "items": {"type": "string"}}
-    properties["value_sources"] = {
-        "type": "object",
-        "additionalProperties": {"type": "string"},
-        "description": "The source of each life-history value, where it is known",
+def _record_fields() -> dict[str, Any]:
+    types = {"text": str, "number": float, "integer": int}
+    described: dict[str, Any] = {
+        name: (types[field.kind] | None, Field(description=field.description_with_unit))
+        for name, field in FIELDS.items()
     }
-    properties["retracted"] = {"type": "boolean"}
-    properties["version"] = {"type": "integer", "description": "Send it back with an edit"}
-    return {"type": "object", "properties": properties, "required": list(properties)}
+    sources = "The source of each life-history value, where it is known"
+    return described | {
+        "flags": (list[str], Field(description=FIELDS["flags"].description)),
+        "value_sources": (dict[str, str], Field(description=sources)),
+        "retracted": (bool, Field()),
+        "version": (int, Field(description="Send it back with an edit")),
+    }
 
 
-Record = Annotated[dict[str, Any], WithJsonSchema(_record_schema())]
+if TYPE_CHECKING:
+
+    class RecordFields(Reply):
+        pass
+
+else:
+    RecordFields = create_model("RecordFields", __base__=Reply, **_record_fields())
+
+# In a list a record stays a plain dict, which is several times quicker to send.
+Record = Annotated[dict[str, Any], WithJsonSchema(RecordFields.model_json_schema())]
 
 
 class Sorting(Request):
@@ -98,13 +103,9 @@ def records_csv(context: Context, wanted: Filter, request: Sorting) -> Download:
     def chunks() -> Generator[bytes]:
         with context.reading_for(wanted) as snapshot:
             rows = records.each(snapshot, wanted, request.sort)
-            yield from csv_chunks(CSV_COLUMNS, map(flattened, rows))
+            yield from csv_chunks(records.CSV_COLUMNS, map(records.flattened, rows))
 
     return Download("records.csv", "text/csv", started(chunks()))
-
-
-def flattened(record: Row) -> Row:
-    return record | {f"{name}_source": label for name, label in record["value_sources"].items()}
 
 
 def facets(context: Context, wanted: Filter) -> Facets:

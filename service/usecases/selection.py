@@ -129,6 +129,9 @@ def _exclusions(
     judged = snapshot.connection.scalars(failed.where(assessment.c.verdict == "fail")).all()
     rejected = (frame["quality"] == "rejected") & ((kind != "indirect") | frame["id"].isin(judged))
     yield "rejected", "rejected under the quality criteria", rejected
+    measurement = frame["same_measurement"]
+    tainted = measurement.notna() & measurement.isin(measurement[rejected])
+    yield "rejected", "the same measurement as a rejected record", tainted
     yield "missing_m", "M is known only as a range", frame["m"].isna()
     for name in needs:
         yield f"missing_{name}", f"{name} is unknown", frame[name].isna()

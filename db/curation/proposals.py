@@ -1,0 +1,104 @@
+"""The review queue. A proposal is kept, with its verdict, whether or not it is accepted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Any
+
+import sqlalchemy as sa
+
+from db import schema
+from db.curation import record_changes as record
+from db.curation import reference_changes as reference
+from db.curation.change import Change
+from db.curation.import_change import ImportRecords
+from db.database import fetch, insert_one
+from db.errors import ConflictError, NotFoundError
+from db.fields import LARGEST_ID
+from db.inputs import validated
+from db.schema import Row
+
+_KINDS: tuple[type[Change], ...] = (
+    *(record.AddRecord, record.CorrectRecord, record.RetractRecord, record.RestoreRecord),
+    *(record.Assess, record.LinkRecords, record.UnlinkRecord),
+    *(record.CorrectValue, record.RetractValue, record.RestoreValue),
+    *(reference.AddSource, reference.CorrectSource, reference.RetractSource),
+    *(reference.RestoreSource, reference.CorrectSpecies, reference.MergeSpecies),
+    *(reference.SaveFilter, ImportRecords),
+)
+CHANGES = {kind.action: kind for kind in _KINDS}
+_DRAFT_LIFE = timedelta(days=1)
+_proposal, _upload = schema.proposal, schema.upload
+
+
+@dataclass(frozen=True)
+class Submission:
+    change: Change
+    target: int = 0  # the id of what an edit acts on
+    files: Mapping[str, bytes] = field(default_factory=dict)
+
+
+def add(
+    connection: sa.Connection, submission: Submission, author: str, status: str, preview: Row
+) -> int:
+    change = submission.change
+    document = {
+        "action": change.action,
+        "target": submission.target or None,
+        "fields": change.model_dump(mode="json", exclude_unset=True),
+    }
+    proposal_id = insert_one(
+        connection,
+        _proposal,
+        status=status,
+        author=author,
+        created_at=schema.now(),
+        change=document,
+        preview=preview,
+    )
+    for role, content in submission.files.items():
+        insert_one(connection, _upload, proposal_id=proposal_id, role=role, content=content)
+    _drop_stale_drafts(connection)
+    return proposal_id
+
+
+def _drop_stale_drafts(connection: sa.Connection) -> None:
+    """A draft is only an upload whose preview was never confirmed."""
+    stale = (_proposal.c.status == "draft", _proposal.c.created_at < schema.now() - _DRAFT_LIFE)
+    ids = sa.select(_proposal.c.id).where(*stale)
+    connection.execute(_upload.delete().where(_upload.c.proposal_id.in_(ids)))
+    connection.execute(_proposal.delete().where(*stale))
+
+
+def get(connection: sa.Connection, proposal_id: int) -> Row:
+    query = sa.select(_proposal).where(_proposal.c.id == proposal_id)
+    for row in fetch(connection, query) if proposal_id <= LARGEST_ID else ():
+        return row
+    raise NotFoundError(f"There is no proposal {proposal_id}.", "id")
+
+
+def with_status(status: str | None) -> sa.Select[*tuple[Any, ...]]:
+    """Drafts are private, so they are never listed."""
+    chosen = _proposal.c.status == status if status else sa.true()
+    return (
+        sa.select(_proposal).where(chosen, _proposal.c.status != "draft").order_by(_proposal.c.id)
+    )
+
+
+def submission_of(connection: sa.Connection, proposal: Row) -> Submission:
+    document = proposal["change"]
+    uploads = sa.select(_upload).where(_upload.c.proposal_id == proposal["id"])
+    files = {row["role"]: row["content"] for row in fetch(connection, uploads)}
+    change = validated(CHANGES[document["action"]], document["fields"])
+    return Submission(change, document["target"] or 0, files)
+
+
+def move(
+    connection: sa.Connection, proposal_id: int, was: str, status: str, **review: object
+) -> None:
+    """Of two people who decide at once, the second is told so."""
+    found = get(connection, proposal_id)["status"]
+    if found != was:
+        raise ConflictError(f"Proposal {proposal_id} is {found}, not {was}.", "id")
+    change = _proposal.update().where(_proposal.c.id == proposal_id)
+    connection.execute(change.values(status=status, **review))

@@ -1,0 +1,184 @@
+"""The changes that concern one record or one of its values."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from db import schema
+from db.curation import links, records
+from db.curation.change import Change, Edit, Id, OptionalText, with_record_fields
+from db.errors import ConflictError, InvalidInputError
+from db.fields import FIELDS, QUALIFIER_OF, owned_by
+from db.importers.rows import Citation
+from db.quality import OVERALL, settled_by_method
+from db.revisions import Revision
+from db.vocabulary import METHODS
+
+EDITABLE = owned_by("species", "population", "estimate", "value", "qualifier")
+
+
+class _Citing(Change):
+    source: OptionalText = Field(None, description='A short label, such as "Cook (2004)".')
+    citation: OptionalText = Field(None, description="The full citation of that source.")
+    doi: OptionalText = None
+
+    def cited(self) -> Citation | None:
+        if self.source is None and (self.citation or self.doi):
+            raise InvalidInputError("Give the source's short label too.", "source")
+        return Citation(self.source, self.citation, self.doi) if self.source else None
+
+
+class _WithValueSources(_Citing):
+    value_sources: dict[str, OptionalText] = Field(
+        default_factory=dict, description='The source of each value: {"tmax": "Munk (2001)"}.'
+    )
+
+
+@with_record_fields(*EDITABLE)
+class AddRecord(_WithValueSources):
+    """It needs `species`, and `m` or its range. Without a `method`, fits leave it out."""
+
+    action = "add record"
+
+    compilation: str = "curated"
+
+    def apply(self, revision: Revision, target: int) -> int:
+        sources = {name: label for name, label in self.value_sources.items() if label}
+        return records.add(revision, self.compilation, self.given(*EDITABLE), self.cited(), sources)
+
+
+@with_record_fields(*(name for name in EDITABLE if name != "common_name"))
+class CorrectRecord(Edit, _WithValueSources):
+    """Only the fields given change. Null makes a field unknown, or retracts a value."""
+
+    action = "correct record"
+    acts_on = schema.record
+
+    def apply(self, revision: Revision, target: int) -> None:
+        self.current(revision, target)
+        records.correct(revision, target, self.given(*EDITABLE), self.value_sources)
+        if self.given("source", "citation", "doi"):
+            records.cite(revision, target, self.cited())
+
+
+class RetractRecord(Edit):
+    action = "retract record"
+    acts_on = schema.record
+
+    def apply(self, revision: Revision, target: int) -> None:
+        self.current(revision, target)
+        revision.update(schema.estimate, {target: {"retracted": True}})
+
+
+class RestoreRecord(Edit):
+    action = "restore record"
+    acts_on = schema.record
+
+    def apply(self, revision: Revision, target: int) -> None:
+        self.current(revision, target)
+        revision.update(schema.estimate, {target: {"retracted": False}})
+
+
+class Assess(Edit):
+    """A verdict on one criterion, or on the record as a whole. `unknown` withdraws a verdict."""
+
+    action = "assess record"
+    acts_on = schema.record
+
+    criterion: int = Field(ge=0, le=8, description="3 to 8, or 0 for the record as a whole.")
+    verdict: Literal["pass", "fail", "not_applicable", "unknown"]
+    basis: Literal["curator", "source", "model-labelled"] = Field(
+        "curator", description="Your own judgement, one that the source states, or a model's."
+    )
+
+    def apply(self, revision: Revision, target: int) -> None:
+        method = METHODS[self.current(revision, target)["method"]]
+        if settled := settled_by_method(method, self.criterion):
+            raise InvalidInputError(
+                f"Criterion {self.criterion} follows from the method: for {method.id!r} it is "
+                f"{settled}. If that is wrong, correct the method.",
+                "criterion",
+            )
+        if self.verdict == "not_applicable" and self.criterion in (OVERALL, 3, 4):
+            raise InvalidInputError("Only criteria 5 to 8 can be not applicable.", "verdict")
+        kind = schema.assessment
+        judged = self.model_dump(include={"criterion", "verdict", "basis", "reason"})
+        judged |= {"estimate_id": target, "judge": revision.signature.author}
+        earlier = revision.rows(
+            kind, kind.c.estimate_id == target, kind.c.criterion == self.criterion
+        )
+        revision.update(kind, {row["id"]: judged for row in earlier})
+        revision.add(kind, [] if earlier else [judged])
+
+
+class LinkRecords(Edit):
+    """Two records report one measurement, so a fit that selects both counts it once."""
+
+    action = "link record"
+    acts_on = schema.record
+
+    other_id: Id
+
+    def apply(self, revision: Revision, target: int) -> None:
+        self.current(revision, target)
+        links.link(revision, target, self.other_id, basis="curator")
+
+
+class UnlinkRecord(Edit):
+    action = "unlink record"
+    acts_on = schema.record
+
+    def apply(self, revision: Revision, target: int) -> None:
+        self.current(revision, target)
+        links.unlink(revision, target)
+
+
+@with_record_fields("length_type", "temperature_kind", "doubt")
+class CorrectValue(Edit, _Citing):
+    """Only the fields given change; the value as printed is kept."""
+
+    action = "correct value"
+    acts_on = schema.life_history
+
+    value: float | None = Field(None, description="In the standard unit of its parameter.")
+
+    def apply(self, revision: Revision, target: int) -> None:
+        stored = self.current(revision, target)
+        changes = self.given("value", "length_type", "temperature_kind", "doubt")
+        parameter = stored["parameter"]
+        if "value" in changes and self.value is None:
+            raise InvalidInputError("To remove a value, retract it.", "value")
+        if fault := FIELDS[parameter].fault(self.value):
+            raise InvalidInputError(f"{fault}.", "value")
+        for qualifier in set(QUALIFIER_OF.values()) - {QUALIFIER_OF.get(parameter)}:
+            if changes.get(qualifier):
+                raise InvalidInputError(f"{parameter} has no {qualifier}.", qualifier)
+        if self.given("source", "citation", "doi"):
+            changes["source_id"] = records.source_id_for(
+                revision, stored["compilation_id"], self.cited()
+            )
+        records.update_value(revision, stored, changes)
+
+
+class RetractValue(Edit):
+    action = "retract value"
+    acts_on = schema.life_history
+
+    def apply(self, revision: Revision, target: int) -> None:
+        records.update_value(revision, self.current(revision, target), {"retracted": True})
+
+
+class RestoreValue(Edit):
+    action = "restore value"
+    acts_on = schema.life_history
+
+    def apply(self, revision: Revision, target: int) -> None:
+        stored, kind = self.current(revision, target), schema.life_history
+        for rival in revision.rows_with(kind, "estimate_id", [stored["estimate_id"]]):
+            is_other = rival["id"] != target and not rival["retracted"]
+            if is_other and rival["parameter"] == stored["parameter"]:
+                raise ConflictError(
+                    f"The record now has another {stored['parameter']}: value {rival['id']}. "
+                    "Retract that first."
+                )
+        records.update_value(revision, stored, {"retracted": False})

@@ -1,0 +1,157 @@
+"""The changes to what many records share: species, sources and saved filters."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from db import schema, taxonomy
+from db.curation.change import Change, Edit, Id, OptionalText, Text, with_record_fields
+from db.errors import ConflictError, Fault, InvalidInputError
+from db.fields import LONGEST_NAME, require_identifier
+from db.filters import Filter
+from db.importers.rows import Citation, Compilation, field_causes, refuse_if_any
+from db.importers.storing import compilation_id, source_ids
+from db.names import fold, genus_of
+from db.revisions import Revision
+from db.schema import Row
+
+
+def _unmerged(species: Row) -> Row:
+    if species["merged_into"]:
+        raise ConflictError(
+            f"{species['name']} has been merged into species {species['merged_into']}."
+        )
+    return species
+
+
+@with_record_fields("family", "order", "class", "common_name")
+class CorrectSpecies(Edit):
+    """Only the fields given change. A former name stays as a spelling of the species."""
+
+    action = "correct species"
+    acts_on = schema.species
+
+    name: Annotated[str, Field(pattern=r"^[^\W\d_]", max_length=LONGEST_NAME)] | None = None
+
+    def apply(self, revision: Revision, target: int) -> None:
+        stored = _unmerged(self.current(revision, target))
+        changes = self.given("family", "order", "class", "common_name")
+        refuse_if_any([Fault(cause, name) for name, cause in field_causes(changes) if cause])
+        if self.name:
+            name = " ".join(self.name.split())
+            owner = taxonomy.species_spelt(revision, [name]).get(fold(name), target)
+            if owner != target:
+                raise ConflictError(f"{name} is species {owner}. Merge the two instead.", "name")
+            taxonomy.add_aliases(revision, [(name, target, "curator")])
+            changes |= {"name": name, "genus": genus_of(name)}
+        if any(changes.get(rank, stored[rank]) != stored[rank] for rank in taxonomy.RANKS):
+            changes["taxonomy_basis"] = "curator"
+        revision.update(schema.species, {target: changes})
+
+
+class MergeSpecies(Edit):
+    """The species' records and spellings pass to another, whose name and taxonomy stand."""
+
+    action = "merge species"
+    acts_on = schema.species
+
+    into: Id = Field(description="The id of the species to keep.")
+
+    def apply(self, revision: Revision, target: int) -> None:
+        _unmerged(self.current(revision, target))
+        _unmerged(revision.get(schema.species, self.into))
+        if self.into == target:
+            raise InvalidInputError("A species cannot be merged into itself.", "into")
+        for kind, column in (
+            (schema.population, "species_id"),
+            (schema.alias, "species_id"),
+            (schema.species, "merged_into"),
+        ):
+            moving = revision.rows_with(kind, column, [target])
+            revision.update(kind, {row["id"]: {column: self.into} for row in moving})
+        revision.update(schema.species, {target: {"merged_into": self.into}})
+
+
+class _SourceText(Change):
+    citation: OptionalText = None
+    doi: OptionalText = None
+    notes: OptionalText = None
+
+
+def _require_unused(revision: Revision, compilation: int, label: str, own_id: int = 0) -> None:
+    kind = schema.source
+    same = (kind.c.compilation_id == compilation, kind.c.label == label, kind.c.id != own_id)
+    for other in revision.rows(kind, *same):
+        raise ConflictError(f"{label!r} is already the label of source {other['id']}.", "label")
+
+
+class AddSource(_SourceText):
+    """A source, which the records of its compilation can then cite by label."""
+
+    action = "add source"
+
+    label: Text
+    compilation: str = "curated"
+
+    def apply(self, revision: Revision, target: int) -> int:
+        compilation = compilation_id(revision, Compilation(self.compilation))
+        _require_unused(revision, compilation, self.label)
+        source = Citation(self.label, self.citation, self.doi, self.notes)
+        return source_ids(revision, compilation, [source])[self.label]
+
+
+class CorrectSource(Edit, _SourceText):
+    """Only the fields given change."""
+
+    action = "correct source"
+    acts_on = schema.source
+
+    label: Text | None = None
+
+    def apply(self, revision: Revision, target: int) -> None:
+        stored, changes = self.current(revision, target), self.given("citation", "doi", "notes")
+        if self.label:
+            _require_unused(revision, stored["compilation_id"], self.label, target)
+            changes["label"] = self.label
+        revision.update(schema.source, {target: changes})
+
+
+class RetractSource(Edit):
+    """The records that cite it stay, flagged `source_retracted`."""
+
+    action = "retract source"
+    acts_on = schema.source
+
+    def apply(self, revision: Revision, target: int) -> None:
+        self.current(revision, target)
+        revision.update(schema.source, {target: {"retracted": True}})
+
+
+class RestoreSource(Edit):
+    action = "restore source"
+    acts_on = schema.source
+
+    def apply(self, revision: Revision, target: int) -> None:
+        self.current(revision, target)
+        revision.update(schema.source, {target: {"retracted": False}})
+
+
+class SaveFilter(Change):
+    """A filter for use as `subset=NAME`. A name is never given another meaning."""
+
+    action = "save filter"
+
+    name: str
+    query: Text = Field(description="As in a URL: family=Lutjanidae&tmax__gte=10")
+    description: Text
+
+    def apply(self, revision: Revision, target: int) -> int:
+        if revision.named(schema.saved_filter, require_identifier(self.name, "name")):
+            raise ConflictError(f"There is already a saved filter named {self.name!r}.", "name")
+        wanted = Filter.from_query(self.query).expanded(revision)
+        if wanted.release or wanted.revision or not wanted.query():
+            raise InvalidInputError(
+                "A saved filter needs terms, and cannot fix a release.", "query"
+            )
+        row = {"name": self.name, "query": wanted.query(), "description": self.description}
+        return revision.add(schema.saved_filter, [row])[0]

@@ -1,0 +1,156 @@
+"""`natmort record`, `value`, `source`, `species` and `subset`: showing and changing things."""
+
+import inspect
+from collections.abc import Callable
+
+import click
+
+from db.curation.change import Change
+from db.curation.proposals import CHANGES, Submission
+from db.errors import InvalidInputError
+from db.inputs import validated
+from db.schema import Row
+from service.cli import common
+from service.cli.outcomes import print_outcome
+from service.context import Context
+from service.usecases import curation, record_detail, reference
+from service.usecases import species as species_use_cases
+from service.usecases.curation import Handling
+from service.usecases.schema import AsOf, Reply
+
+record = click.Group("record", help="Show, add, correct, assess, link or retract a record.")
+value = click.Group("value", help="Show, correct or retract one life-history value.")
+source = click.Group("source", help="Show, add, correct or retract a source.")
+species = click.Group("species", help="Show, correct or merge a species, by id or name.")
+subset = click.Group("subset", help="List or save named filters.")
+
+_GROUPS = {"record": record, "value": value, "source": source, "species": species, "filter": subset}
+_SHOW: dict[str, Callable[[Context, int, AsOf], Reply]] = {
+    "record": record_detail.get_record,
+    "value": record_detail.get_value,
+    "source": reference.get_source,
+    "species": species_use_cases.get_species,
+}
+
+
+def _id_of(context: Context, noun: str, text: str, release: str | None = None) -> int:
+    if text.isdecimal():
+        return int(text[:20])
+    if noun != "species":
+        raise InvalidInputError(f"A {noun} is named by its number, not {text!r}.")
+    return species_use_cases.species_id_for(context, text, release)
+
+
+def _fields(assignments: tuple[str, ...]) -> Row:
+    """`tmax=30 tmax_source="Munk (2001)" notes=` as a change's fields; blank is unknown."""
+    fields: Row = {}
+    for name, text in common.split_pairs(assignments, "each field"):
+        is_source = name.endswith("_source")
+        owner = fields.setdefault("value_sources", {}) if is_source else fields
+        if name.removesuffix("_source") in owner:
+            raise InvalidInputError(f"{name} is given more than once.")
+        owner[name.removesuffix("_source")] = text or None
+    return fields
+
+
+def _add_change_command(kind: type[Change], verb: str, noun: str) -> None:
+    names = [
+        name for name in kind.model_fields if name not in ("reason", "version", "value_sources")
+    ]
+    usage = f"\n\nFields: {', '.join(names)}. FIELD= makes one unknown." if names else ""
+    if "value_sources" in kind.model_fields:
+        usage += " tmax_source=LABEL and the like give each value its own source."
+    about = inspect.cleandoc(kind.__doc__ or "")
+
+    @_GROUPS[noun].command(verb, help=f"{verb.capitalize()} a {noun}. {about}{usage}")
+    @click.option("--reason", required=True, help="Why; it is kept in the history.")
+    @click.option("--dry-run", is_flag=True, help="Show what would change, and change nothing.")
+    @common.json_option
+    def command(
+        reason: str,
+        dry_run: bool,
+        as_json: bool,
+        fields: tuple[str, ...] = (),
+        id: str | None = None,
+        version: int | None = None,
+    ) -> None:
+        context, given, target = common.open_context(), _fields(fields) | {"reason": reason}, 0
+        if id is not None and kind.acts_on is not None:
+            target = _id_of(context, noun, id)
+            with context.reading() as snapshot:
+                given["version"] = version or snapshot.get(kind.acts_on, target)["valid_from"]
+        if given.get("into"):
+            given["into"] = _id_of(context, noun, given["into"])
+        submission = Submission(validated(kind, given), target)
+        user = common.command_line_user()
+        print_outcome(
+            curation.submit(context, user, submission, Handling(dry_run=dry_run)), as_json
+        )
+
+    if kind.acts_on:
+        help_text = "Refuse if it has changed since this version. By default, the one now stored."
+        command.params += [
+            click.Argument(["id"]),
+            click.Option(["--version"], type=int, help=help_text),
+        ]
+    if names:
+        command.params.append(click.Argument(["fields"], nargs=-1, metavar="FIELD=VALUE..."))
+
+
+def _add_show_command(noun: str) -> None:
+    @_GROUPS[noun].command("show", help=f"Show all that is recorded of a {noun}.")
+    @click.argument("id")
+    @common.release_option
+    @common.json_option
+    def command(id: str, release: str | None, as_json: bool) -> None:
+        context = common.open_context()
+        found = _SHOW[noun](context, _id_of(context, noun, id, release), AsOf(release=release))
+        if as_json:
+            common.print_json(found)
+        else:
+            _print_outline(found.model_dump(mode="json"))
+
+
+def _print_outline(fields: Row) -> None:
+    for name, content in fields.items():
+        if content and isinstance(content, list) and isinstance(content[0], dict):
+            common.say(f"{name}:")
+            for item in content:
+                common.say(f"  - {_in_a_line(item)}")
+        elif content not in (None, [], {}):
+            common.say(f"{name}: {_in_a_line(content)}")
+
+
+def _in_a_line(content: object) -> str:
+    if isinstance(content, list):
+        return "; ".join(map(_in_a_line, content))
+    if not isinstance(content, dict):
+        return str(content)
+    if "revision" in content:
+        change = content["change"]
+        edits = [] if change["status"] == "added" else change["fields"]
+        moved = "".join(f"; {each['field']} {each['before']} -> {each['after']}" for each in edits)
+        return _in_a_line(content["revision"]) + moved
+    known = {name: each for name, each in content.items() if each not in (None, [], {}, "")}
+    return ", ".join(f"{name} {_in_a_line(each)}" for name, each in known.items())
+
+
+@subset.command("list")
+@common.release_option
+@common.json_option
+def list_subsets(release: str | None, as_json: bool) -> None:
+    """List the saved filters."""
+    saved = reference.list_saved_filters(common.open_context(), AsOf(release=release))
+    if as_json:
+        common.print_json(saved)
+        return
+    for each in saved.items:
+        common.say(f"{each.name}\n  {each.query}\n  {each.description}")
+
+
+for _action, _kind in CHANGES.items():
+    _verb, _, _noun = _action.partition(" ")
+    if _noun:
+        _add_change_command(_kind, _verb, _noun)
+for _noun in _SHOW:
+    _add_show_command(_noun)

@@ -1,0 +1,63 @@
+"""Printing what a change did, or would do."""
+
+from db.history import Differences
+from db.importers.loading import ImportSummary
+from service.cli import common
+from service.usecases.curation import Outcome, Preview
+
+_ADDITIONS_SHOWN = 10
+
+
+def print_outcome(outcome: Outcome, as_json: bool) -> None:
+    if as_json:
+        common.print_json(outcome)
+        return
+    print_preview(outcome, list_changes=outcome.status == "dry_run" or not outcome.imported)
+    common.say(
+        {
+            "applied": f"Saved as revision {outcome.revision}.",
+            "unchanged": "Nothing changed.",
+            "dry_run": "This was a dry run: nothing was saved.",
+        }.get(outcome.status, f"Sent for review as proposal {outcome.proposal_id}.")
+    )
+
+
+def print_preview(preview: Preview, list_changes: bool = True) -> None:
+    if list_changes:
+        print_differences(preview.changes)
+    if preview.imported:
+        _print_import(preview.imported)
+
+
+def print_differences(changes: Differences) -> None:
+    hidden = changes.total - len(changes.items)
+    additions = 0
+    for item in changes.items:
+        additions += item.status == "added"
+        if item.status == "added" and additions > _ADDITIONS_SHOWN:
+            hidden += 1
+            continue
+        common.say(f"{item.status:9} {item.kind} {item.id}: {item.label}")
+        for field in item.fields if item.status not in ("added", "absent") else ():
+            before, after = (
+                "unknown" if each is None else each for each in (field.before, field.after)
+            )
+            common.say(f"            {field.field}: {before} -> {after}")
+    if hidden:
+        common.say(f"... and {hidden} more; --json has the details.")
+
+
+def _print_import(summary: ImportSummary) -> None:
+    kinds = ", ".join(f"{count} {kind}" for kind, count in sorted(summary.by_method_kind.items()))
+    common.say(
+        f"{summary.compilation}: {summary.added} records added{f' ({kinds})' if kinds else ''}."
+    )
+    counts = {
+        "rows were already there": summary.unchanged,
+        "rows retracted, as the file no longer has them": summary.retracted,
+        "rows without M kept for their life history": summary.life_history_only,
+        "species are new": summary.new_species,
+        "records repeat a measurement already held, and are linked to it": summary.linked,
+    }
+    for line in (*(f"{count} {what}." for what, count in counts.items() if count), *summary.notes):
+        common.say(f"  {line}")

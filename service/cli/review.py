@@ -1,0 +1,85 @@
+"""`natmort review` and `natmort check`."""
+
+from typing import get_args
+
+import click
+
+from db.checks import Kind
+from db.inputs import validated
+from service.cli import common
+from service.cli.outcomes import print_outcome, print_preview
+from service.usecases import checks
+from service.usecases import review as queue
+
+review = click.Group("review", help="Work through what contributors have proposed.")
+_proposal_id = click.argument("id", type=click.IntRange(min=1))
+_reason = click.option("--reason", required=True, help="Why; it is kept with the proposal.")
+
+
+@review.command("list")
+@click.option("--status", default="pending", help="pending (the default), accepted or rejected.")
+@common.json_option
+def list_proposals(status: str, as_json: bool) -> None:
+    """List proposals, oldest first."""
+    request = validated(queue.ProposalsRequest, {"status": status})
+    found = queue.list_proposals(common.open_context(), request)
+    if as_json:
+        common.print_json(found)
+        return
+    rows = (
+        (each.id, each.author, each.change.action, each.change.target, each.change.fields["reason"])
+        for each in found.items
+    )
+    common.print_table(("id", "author", "action", "of", "reason"), rows)
+
+
+@review.command()
+@_proposal_id
+@common.json_option
+def show(id: int, as_json: bool) -> None:
+    """Show what a proposal would change."""
+    proposal = queue.get_proposal(common.open_context(), id)
+    if as_json:
+        common.print_json(proposal)
+        return
+    common.say(f"Proposal {id} ({proposal.status}), by {proposal.author}: {proposal.change.action}")
+    common.say(f"Reason: {proposal.change.fields['reason']}")
+    print_preview(proposal.preview)
+
+
+@review.command()
+@_proposal_id
+@_reason
+@common.json_option
+def accept(id: int, reason: str, as_json: bool) -> None:
+    """Accept a proposal, and apply it."""
+    decision = validated(queue.Decision, {"reason": reason})
+    outcome = queue.accept(common.open_context(), common.command_line_user(), id, decision)
+    print_outcome(outcome, as_json)
+
+
+@review.command()
+@_proposal_id
+@_reason
+@common.json_option
+def reject(id: int, reason: str, as_json: bool) -> None:
+    """Reject a proposal. It is kept, with the reason."""
+    decision = validated(queue.Decision, {"reason": reason})
+    proposal = queue.reject(common.open_context(), common.command_line_user(), id, decision)
+    common.say(proposal.as_json() if as_json else f"Proposal {id} is rejected.")
+
+
+@click.command()
+@common.where_option
+@click.option("--kind", type=click.Choice(get_args(Kind)), help="Only one kind of finding.")
+@common.json_option
+def check(where: tuple[str, ...], kind: str | None, as_json: bool) -> None:
+    """List suspicious values, likely misspellings and likely duplicates."""
+    request = validated(checks.ChecksRequest, {"kind": kind})
+    report = checks.run_checks(common.open_context(), common.parse_filter(where), request)
+    if as_json:
+        common.print_json(report)
+        return
+    rows = ((each.kind, " ".join(map(str, each.record_ids)), each.message) for each in report.items)
+    common.print_table(("kind", "records", "finding"), rows)
+    common.say(f"\n{len(report.items)} shown of {report.total} findings.")

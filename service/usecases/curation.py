@@ -1,0 +1,108 @@
+"""Making a change: a curator's is applied, and a contributor's is proposed."""
+
+from collections.abc import Callable
+from typing import Literal
+
+import sqlalchemy as sa
+from pydantic import Field
+
+from db import history, records, schema
+from db.accounts import User
+from db.curation import proposals
+from db.curation.change import Result
+from db.curation.proposals import Submission
+from db.curation.record_changes import AddRecord
+from db.history import Differences
+from db.importers.loading import ImportSummary
+from db.revisions import Revision, Signature, revise
+from service.context import Context
+from service.usecases.records import Record
+from service.usecases.schema import Reply, Request
+
+_DIFFERENCES_SHOWN = 100
+
+
+class Handling(Request):
+    dry_run: bool = Field(False, description="Show what would change, and change nothing.")
+    propose: bool = Field(False, description="Send it for review, even if you are a curator.")
+
+
+class Preview(Reply):
+    changes: Differences
+    imported: ImportSummary | None = None
+
+
+class Outcome(Preview):
+    status: Literal["applied", "unchanged", "proposed", "dry_run", "draft"]
+    revision: int | None = Field(None, description="The revision made, if it was applied.")
+    proposal_id: int | None = None
+    id: int | None = Field(None, description="The id of what was added, if it was applied.")
+    record: Record | None = Field(None, description="The record concerned, as it now is.")
+
+    @property
+    def http_status(self) -> int:
+        return 202 if self.status == "proposed" else 201 if self.id else 200
+
+
+def submit(
+    context: Context, user: User, submission: Submission, handling: Handling | None = None
+) -> Outcome:
+    handling = handling or Handling()
+    if handling.dry_run:
+        return _dry_run(context, user, submission)
+    if handling.propose or user.role != "curator":
+        return _queue(context, user, submission, "pending")
+    work = prepare(context, submission)
+    with context.database.write() as connection:
+        return apply(connection, submission, work, Signature(user.name, submission.change.reason))
+
+
+def draft(context: Context, user: User, submission: Submission) -> Outcome:
+    """Keep a change with its preview until its author confirms it; see `review.confirm_draft`."""
+    return _queue(context, user, submission, "draft")
+
+
+def prepare(context: Context, submission: Submission) -> Callable[[Revision], Result]:
+    return submission.change.prepared(
+        submission.target, submission.files, context.limits.for_tables
+    )
+
+
+def apply(
+    connection: sa.Connection,
+    submission: Submission,
+    work: Callable[[Revision], Result],
+    signature: Signature,
+) -> Outcome:
+    change = submission.change
+    with revise(connection, change.action, signature) as revision:
+        result = work(revision)
+    added = result if isinstance(result, int) else None
+    record_id = added if isinstance(change, AddRecord) else None
+    if change.acts_on is schema.record:
+        record_id = submission.target
+    return Outcome(
+        status="applied" if revision.changed else "unchanged",
+        revision=revision.revision if revision.changed else None,
+        id=added,
+        record=records.with_ids(revision, [record_id])[0] if record_id else None,
+        changes=history.changes_in(connection, revision.revision, _DIFFERENCES_SHOWN),
+        imported=result if isinstance(result, ImportSummary) else None,
+    )
+
+
+def _dry_run(context: Context, user: User, submission: Submission) -> Outcome:
+    """The real change, undone: so a preview cannot differ from what applying would do."""
+    work = prepare(context, submission)
+    with context.database.write(keep=False) as connection:
+        tried = apply(connection, submission, work, Signature(user.name, submission.change.reason))
+    return Outcome(status="dry_run", changes=tried.changes, imported=tried.imported)
+
+
+def _queue(context: Context, user: User, submission: Submission, status: str) -> Outcome:
+    outcome = _dry_run(context, user, submission)
+    preview = outcome.model_dump(mode="json", include=set(Preview.model_fields))
+    with context.database.write() as connection:
+        outcome.proposal_id = proposals.add(connection, submission, user.name, status, preview)
+    outcome.status = "draft" if status == "draft" else "proposed"
+    return outcome

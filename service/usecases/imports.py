@@ -1,0 +1,78 @@
+"""Importing a file, or fetching Then et al.'s database to import it."""
+
+import hashlib
+import http.client
+import urllib.request
+from typing import Literal
+
+from pydantic import Field
+
+from db.curation.change import Text
+from db.curation.import_change import ImportRecords
+from db.curation.proposals import Submission
+from db.errors import UnavailableError
+from db.importers import template as blank
+from db.importers import then2015
+from db.importers.request import ImportOptions
+from db.inputs import validated
+from service.context import Context
+from service.usecases.curation import Handling
+from service.usecases.schema import Download, Request, Upload
+
+_DOWNLOAD_TIMEOUT_S = 30
+_LARGEST_DOWNLOAD = 1_000_000  # the file has 42 kB
+
+
+class ImportRequest(ImportOptions):
+    reason: Text | None = Field(None, description="Why; by default it names the file.")
+    dry_run: bool = Field(False, description="Show what would change, and change nothing.")
+    propose: bool = Field(False, description="Send it for review, even if you are a curator.")
+
+    def handling(self, also: Handling | None = None) -> Handling:
+        """A dry run counts whether it is asked for in the form or in the URL."""
+        also = also or Handling()
+        return Handling(dry_run=self.dry_run or also.dry_run, propose=self.propose or also.propose)
+
+
+class TemplateRequest(Request):
+    semicolons: bool = Field(False, description="For an Excel whose decimal mark is a comma.")
+
+
+def submission_for(request: ImportRequest, file: Upload, taxa: Upload | None = None) -> Submission:
+    """The change to hand to `curation.submit` or `curation.draft`."""
+    filename = file.filename.replace("\\", "/").rpartition("/")[2][:200]
+    change = {
+        "reason": request.reason or f"Import of {filename or 'a file'}.",
+        "filename": filename,
+        "options": request.model_dump(
+            include=set(ImportOptions.model_fields), exclude_defaults=True
+        ),
+    }
+    files = {"file": file.data} | ({"taxa": taxa.data} if taxa else {})
+    return Submission(validated(ImportRecords, change), files=files)
+
+
+def template(request: TemplateRequest) -> Download:
+    delimiter: Literal[",", ";"] = ";" if request.semicolons else ","
+    return Download(blank.FILENAME, "text/csv", [blank.template_csv(delimiter)])
+
+
+def download_then2015(context: Context) -> Upload:
+    url = context.settings.then2015_url or then2015.URL
+    by_hand = (
+        f"To import it by hand, save {then2015.URL} (SHA-256 {then2015.SHA256}) on any machine, "
+        f"copy it here and run: natmort import {then2015.FILENAME} --format then2015"
+    )
+    try:
+        with urllib.request.urlopen(url, timeout=_DOWNLOAD_TIMEOUT_S) as response:
+            data = response.read(_LARGEST_DOWNLOAD)
+    except (OSError, ValueError, http.client.HTTPException) as error:
+        cause = getattr(error, "reason", error)
+        raise UnavailableError(
+            f"Then et al.'s database could not be downloaded ({cause}). {by_hand}"
+        ) from None
+    if (found := hashlib.sha256(data).hexdigest()) != then2015.SHA256:
+        raise UnavailableError(
+            f"The download has the wrong checksum ({found}), so nothing was imported. {by_hand}"
+        )
+    return Upload(then2015.FILENAME, data)

@@ -1,0 +1,137 @@
+"""One record in full: each value with its source, the criteria, linked records and history."""
+
+from datetime import datetime
+from typing import Any
+
+from pydantic import Field
+
+from db import history, records, schema
+from db.fields import FIELDS, PARAMETERS
+from db.history import Difference
+from db.quality import OVERALL, settled_by_method
+from db.schema import Row, Versioned
+from db.snapshot import Snapshot
+from db.vocabulary import CRITERIA, METHODS
+from service.context import Context
+from service.usecases.records import RecordFields
+from service.usecases.schema import AsOf, Reply
+
+
+class Revision(Reply):
+    id: int
+    created_at: datetime
+    author: str
+    approved_by: str | None
+    action: str
+    reason: str
+
+
+class HistoryEntry(Reply):
+    revision: Revision
+    change: Difference
+
+
+class LifeHistoryValue(Reply):
+    id: int
+    version: int
+    parameter: str
+    value: float | None = Field(description="In `unit`; unknown where only a range was given.")
+    unit: str
+    low: float | None
+    high: float | None
+    printed_value: str | None
+    printed_unit: str | None
+    length_type: str | None
+    temperature_kind: str | None
+    source_id: int | None
+    source: str | None
+    citation: str | None
+    source_mark: str | None
+    doubt: str | None
+    retracted: bool
+
+
+class Verdict(Reply):
+    criterion: int = Field(description="0 is a judgement of the record as a whole.")
+    name: str
+    verdict: str
+    follows_from_method: bool
+    judge: str | None = None
+    basis: str | None = None
+    reason: str | None = None
+
+
+class LinkedRecord(Reply):
+    id: int
+    compilation: str
+    source: str | None
+    m: float | None
+    retracted: bool
+
+
+class RecordDetail(RecordFields):
+    values: list[LifeHistoryValue]
+    criteria: list[Verdict]
+    linked: list[LinkedRecord]
+    link_basis: str | None
+    habitat_basis: str | None
+    printed: dict[str, Any] | None = Field(description="The row as its file gave it.")
+    history: list[HistoryEntry]
+
+
+def get_record(context: Context, record_id: int, request: AsOf) -> RecordDetail:
+    with context.reading(request.release) as snapshot:
+        snapshot.get(schema.record, record_id)
+        (record,) = records.with_ids(snapshot, [record_id])
+        estimate = snapshot.get(schema.estimate, record_id)
+        values = snapshot.rows_with(schema.life_history, "estimate_id", [record_id])
+        same = snapshot.rows_with(schema.record, "same_measurement", [record["same_measurement"]])
+        return RecordDetail(
+            **record,
+            values=described_values(snapshot, values),
+            criteria=_verdicts(snapshot, record),
+            linked=[LinkedRecord(**row) for row in same if row["id"] != record_id],
+            link_basis=estimate["link_basis"],
+            habitat_basis=snapshot.get(schema.population, record["population_id"])["habitat_basis"],
+            printed=estimate["printed"],
+            history=history_entries(snapshot, schema.record, record_id),
+        )
+
+
+def get_value(context: Context, value_id: int, request: AsOf) -> LifeHistoryValue:
+    with context.reading(request.release) as snapshot:
+        return described_values(snapshot, [snapshot.get(schema.life_history, value_id)])[0]
+
+
+def history_entries(snapshot: Snapshot, kind: Versioned, row_id: int) -> list[HistoryEntry]:
+    return [
+        HistoryEntry(revision=Revision(**revision), change=change)
+        for revision, change in history.history_of(snapshot, kind, row_id)
+    ]
+
+
+def described_values(snapshot: Snapshot, values: list[Row]) -> list[LifeHistoryValue]:
+    sources = snapshot.by_id(schema.source, (row["source_id"] for row in values))
+    return [
+        LifeHistoryValue(
+            **row,
+            version=row["valid_from"],
+            unit=FIELDS[row["parameter"]].unit,
+            source=sources.get(row["source_id"], {}).get("label"),
+            citation=sources.get(row["source_id"], {}).get("citation"),
+        )
+        for row in sorted(values, key=lambda row: PARAMETERS.index(row["parameter"]))
+    ]
+
+
+def _verdicts(snapshot: Snapshot, record: Row) -> list[Verdict]:
+    assessments = snapshot.rows_with(schema.assessment, "estimate_id", [record["id"]])
+    judged = {row["criterion"]: row for row in assessments}
+    names = {OVERALL: "As a whole"} | {number: each.name for number, each in CRITERIA.items()}
+    verdicts = []
+    for number, name in names.items():
+        settled = settled_by_method(METHODS[record["method"]], number)
+        found = {"verdict": settled} if settled else judged.get(number, {"verdict": "unknown"})
+        known = {"criterion": number, "name": name, "follows_from_method": settled is not None}
+        verdicts.append(Verdict.model_validate(found | known))
+    return verdicts

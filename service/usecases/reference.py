@@ -1,0 +1,223 @@
+"""The lists that records refer to: populations, sources, compilations, revisions, vocabularies."""
+
+from typing import Any
+
+import sqlalchemy as sa
+from pydantic import Field
+
+from db import history, records, schema
+from db.curation.change import Id
+from db.database import fetch
+from db.errors import NotFoundError
+from db.fields import FIELDS, LONGEST_NAME
+from db.filters import Filter, suffixes_of
+from db.history import Differences
+from db.schema import Versioned
+from db.snapshot import Snapshot, release_named
+from db.vocabulary import CRITERIA, METHODS
+from service.context import VERSION, Context
+from service.usecases.listing import Listing, page_of
+from service.usecases.record_detail import HistoryEntry, Revision, history_entries
+from service.usecases.schema import AsOf, Paging, Reply
+
+
+class PageAsOf(AsOf, Paging):
+    pass
+
+
+class Population(Reply):
+    id: int
+    species_id: int
+    species: str
+    compilation: str
+    form: str | None
+    locality: str | None
+    habitat: str | None
+    habitat_basis: str | None
+    realm: str | None
+    environment: str | None
+
+
+class PopulationsRequest(PageAsOf):
+    species_id: Id | None = None
+
+
+class Source(Reply):
+    id: int
+    version: int
+    compilation: str
+    label: str
+    citation: str | None
+    doi: str | None
+    notes: str | None
+    retracted: bool
+
+
+class SourceDetail(Source):
+    history: list[HistoryEntry]
+
+
+class SourcesRequest(PageAsOf):
+    q: str | None = Field(None, max_length=LONGEST_NAME, description="Part of a label or citation.")
+
+
+class Compilation(Reply):
+    name: str
+    citation: str | None
+    doi: str | None
+    licence: str | None
+    reuse: str = Field(description="open, non-commercial or unstated")
+    file_sha256: str | None
+    notes: str | None
+    n_records: int
+
+
+class SavedFilter(Reply):
+    name: str
+    query: str
+    description: str
+
+
+class Method(Reply):
+    id: str
+    label: str
+    kind: str
+    fails_criterion: int | None
+    own_criteria: list[int] | None = Field(
+        description="Which of criteria 5-8 apply; null if unknown."
+    )
+
+
+class Criterion(Reply):
+    number: int
+    name: str
+    requirement: str
+
+
+class FieldDescription(Reply):
+    name: str
+    kind: str
+    unit: str
+    description: str
+    terms: dict[str, str]
+    suffixes: list[str]
+
+
+class RevisionDetail(Revision):
+    changes: Differences
+
+
+class Health(Reply):
+    status: str = "ok"
+    version: str
+    revision: int
+
+
+def _with_compilation(snapshot: Snapshot, kind: Versioned) -> sa.Select[*tuple[Any, ...]]:
+    compilation = schema.compilation
+    extra = (kind.c.valid_from.label("version"), compilation.c.name.label("compilation"))
+    query = snapshot.select(kind, kind.versions, *extra).order_by(kind.c.id)
+    return query.where(compilation.c.id == kind.c.compilation_id, compilation.at(snapshot.revision))
+
+
+def list_populations(context: Context, request: PopulationsRequest) -> Listing[Population]:
+    population, species = schema.population, schema.species
+    with context.reading(request.release) as snapshot:
+        query = _with_compilation(snapshot, population).add_columns(species.c.name.label("species"))
+        query = query.where(species.c.id == population.c.species_id, species.at(snapshot.revision))
+        if request.species_id:
+            query = query.where(species.c.id == request.species_id)
+        page = page_of(context, snapshot.connection, query, request, "populations")
+    return Listing[Population](**page)
+
+
+def list_sources(context: Context, request: SourcesRequest) -> Listing[Source]:
+    source = schema.source
+    with context.reading(request.release) as snapshot:
+        query = _with_compilation(snapshot, source)
+        if request.q:
+            texts = (source.c.label, source.c.citation)
+            query = query.where(
+                sa.or_(*(text.icontains(request.q, autoescape=True) for text in texts))
+            )
+        return Listing[Source](**page_of(context, snapshot.connection, query, request, "sources"))
+
+
+def get_source(context: Context, source_id: int, request: AsOf) -> SourceDetail:
+    with context.reading(request.release) as snapshot:
+        row = snapshot.get(schema.source, source_id)
+        return SourceDetail(
+            **row,
+            version=row["valid_from"],
+            compilation=snapshot.get(schema.compilation, row["compilation_id"])["name"],
+            history=history_entries(snapshot, schema.source, source_id),
+        )
+
+
+def list_compilations(context: Context, request: AsOf) -> Listing[Compilation]:
+    with context.reading(request.release) as snapshot:
+        counts = dict(records.counts_by(snapshot, Filter(), "compilation"))
+        rows = snapshot.rows(schema.compilation)
+    items = [Compilation(**row, n_records=counts.get(row["name"], 0)) for row in rows]
+    return Listing[Compilation](total=len(items), items=items)
+
+
+def list_saved_filters(context: Context, request: AsOf) -> Listing[SavedFilter]:
+    with context.reading(request.release) as snapshot:
+        items = [SavedFilter(**row) for row in snapshot.rows(schema.saved_filter)]
+    return Listing[SavedFilter](total=len(items), items=items)
+
+
+def list_revisions(context: Context, request: PageAsOf) -> Listing[Revision]:
+    revision = schema.revision
+    with context.reading(request.release) as snapshot:
+        query = sa.select(revision).where(revision.c.id <= snapshot.revision)
+        query = query.order_by(revision.c.id.desc())
+        return Listing[Revision](
+            **page_of(context, snapshot.connection, query, request, "revisions")
+        )
+
+
+def get_revision(context: Context, revision_id: int, request: PageAsOf) -> RevisionDetail:
+    context.limits.check("page_size", request.limit, "limit")
+    with context.reading(request.release) as snapshot:
+        if not 0 < revision_id <= snapshot.revision:
+            raise NotFoundError(f"There is no revision {revision_id}.", "id")
+        query = sa.select(schema.revision).where(schema.revision.c.id == revision_id)
+        changes = history.changes_in(
+            snapshot.connection, revision_id, request.limit, request.offset
+        )
+        return RevisionDetail(**fetch(snapshot.connection, query)[0], changes=changes)
+
+
+def _check_release(context: Context, request: AsOf) -> None:
+    """Vocabularies only ever grow, so today's serve every release that exists."""
+    if request.release is not None:
+        with context.database.read() as connection:
+            release_named(connection, request.release)
+
+
+def list_methods(context: Context, request: AsOf) -> Listing[Method]:
+    _check_release(context, request)
+    items = [Method(**vars(method)) for method in METHODS.values()]
+    return Listing[Method](total=len(items), items=items)
+
+
+def list_criteria(context: Context, request: AsOf) -> Listing[Criterion]:
+    _check_release(context, request)
+    items = [Criterion(**vars(criterion)) for criterion in CRITERIA.values()]
+    return Listing[Criterion](total=len(items), items=items)
+
+
+def list_fields(context: Context, request: AsOf) -> Listing[FieldDescription]:
+    _check_release(context, request)
+    items = [
+        FieldDescription(**vars(field), terms=dict(field.terms), suffixes=list(suffixes_of(field)))
+        for field in FIELDS.values()
+    ]
+    return Listing[FieldDescription](total=len(items), items=items)
+
+
+def health(context: Context) -> Health:
+    with context.reading() as snapshot:
+        return Health(version=VERSION, revision=snapshot.revision)
