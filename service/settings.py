@@ -10,6 +10,8 @@ from platformdirs import user_data_path
 from db import tables
 from db.errors import InvalidInputError, TooLargeError
 
+_LARGEST = 10**15
+
 
 def _limit(default: int, meaning: str) -> Any:
     return field(default=default, metadata={"meaning": meaning})
@@ -27,17 +29,27 @@ class Limits:
     page_size: int = _limit(10_000, "items in one page")
     filter_terms: int = _limit(500, "values in one filter")
     resampled_records: int = _limit(50_000_000, "replicates (or refits) × records in one request")
+    url_bytes: int = _limit(65_536, "bytes in a URL")
+    costly_per_minute: int = _limit(2_000, "costly requests a minute from one address")
+    costly_at_once: int = _limit(2, "costly requests computing at once")
+    costly_in_hand: int = _limit(16, "costly requests computing or waiting at once")
+    wait_seconds: int = _limit(60, "seconds of waiting for other costly requests")
+    downloads_at_once: int = _limit(8, "large downloads at once")
+    failed_sign_ins_per_minute: int = _limit(30, "wrong tokens a minute from one address")
+    silent_seconds: int = _limit(60, "seconds in which a client neither sends nor receives")
 
     def check(self, name: str, amount: int, field: str | None = None) -> None:
         """Refuse `amount` if it is past the limit called `name`."""
-        limit = getattr(self, name)
-        if amount > limit:
-            meaning = next(each.metadata["meaning"] for each in fields(self) if each.name == name)
-            raise TooLargeError(
-                f"{amount:,} is past the limit of {limit:,} {meaning}. Whoever runs the service "
-                f"can raise NATMORT_MAX_{name.upper()}.",
-                field,
-            )
+        if amount > getattr(self, name):
+            raise TooLargeError(f"{amount:,} is past {self.describe(name)}", field)
+
+    def describe(self, name: str) -> str:
+        """The end of a refusal: "the limit of ...", and how to raise it."""
+        meaning = next(each.metadata["meaning"] for each in fields(self) if each.name == name)
+        return (
+            f"the limit of {getattr(self, name):,} {meaning}. Whoever runs the service can raise "
+            f"NATMORT_MAX_{name.upper()}."
+        )
 
     @property
     def for_tables(self) -> tables.Limits:
@@ -50,12 +62,13 @@ class Settings:
     limits: Limits = field(default_factory=Limits)
     secret_key: str | None = None
     then2015_url: str | None = None  # a mirror; the checksum is the same
+    proxies: int = 0  # reverse proxies in front, whose X-Forwarded-* headers are believed
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
         default_file = user_data_path("natmort", appauthor=False) / "natmort.sqlite3"
         limits = {
-            each.name: _whole_number(environ, f"NATMORT_MAX_{each.name.upper()}")
+            each.name: _whole_number(environ, f"NATMORT_MAX_{each.name.upper()}", least=1)
             for each in fields(Limits)
         }
         return cls(
@@ -63,11 +76,14 @@ class Settings:
             limits=Limits(**{name: limit for name, limit in limits.items() if limit is not None}),
             secret_key=environ.get("NATMORT_SECRET_KEY") or None,
             then2015_url=environ.get("NATMORT_THEN2015_URL") or None,
+            proxies=_whole_number(environ, "NATMORT_PROXIES", least=0) or 0,
         )
 
 
-def _whole_number(environ: Mapping[str, str], name: str) -> int | None:
+def _whole_number(environ: Mapping[str, str], name: str, least: int) -> int | None:
     text = environ.get(name, "").strip()
-    if text and not text.isdecimal():
-        raise InvalidInputError(f"{name} must be a whole number, not {text!r}.")
+    if text and not (text.isdecimal() and least <= int(text) <= _LARGEST):
+        raise InvalidInputError(
+            f"{name} must be a whole number from {least} to {_LARGEST}, not {text!r}."
+        )
     return int(text) if text else None

@@ -60,6 +60,14 @@ def is_form() -> bool:
     return request.mimetype == "multipart/form-data"
 
 
+def receive() -> None:
+    """Read the whole body from the client, without yet making sense of it."""
+    if is_form():
+        request.files  # noqa: B018 (reading it is what loads the form)
+    else:
+        request.get_data()
+
+
 def upload(name: str) -> Upload | None:
     files = request.files.getlist(name)
     if len(files) > 1:

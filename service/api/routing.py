@@ -19,25 +19,29 @@ either JSON or a form. A view returns a Reply, or a Download (CSV unless `media_
 """
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from types import NoneType
 from typing import Any, TypeVar, get_args, get_type_hints
+from urllib.parse import quote
 
 from flask import Blueprint, Response, current_app, request
 from pydantic import BaseModel
 from werkzeug.utils import secure_filename
 
-from db.accounts import Role
+from db.accounts import Role, User
 from db.errors import InvalidInputError
 from db.inputs import Input
-from service.api import arguments
+from service import rationing
+from service.api import arguments, etags
 from service.context import Context
 from service.usecases.schema import Download, Reply, Upload
 from service.usecases.sign_in import user_for_token
 
 View = TypeVar("View", bound=Callable[..., Reply | Download])
 PREFIX = "/api/v1"
+_LINK = re.compile(rf'[{{,]"(?:next|url)":"(?={PREFIX}/)')
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,10 @@ class Route:
     @property
     def files(self) -> list[str]:
         return [name for name, hint in self.hints.items() if Upload in (hint, *get_args(hint))]
+
+    @property
+    def takes_body(self) -> bool:
+        return bool(self.model("body") or self.model("form") or self.files)
 
 
 ROUTES: dict[str, Route] = {}
@@ -106,20 +114,46 @@ def route(
 
 
 def _answer(declared: Route, path_parts: dict[str, object]) -> Response:
+    """The cheap refusals, and "not modified", come before any wait for a turn."""
     context = current_context()
     given: dict[str, object] = {"context": context, **path_parts}
     if declared.role:
-        credentials = request.authorization
-        is_bearer = credentials is not None and credentials.type == "bearer"
-        user = user_for_token(context, credentials.token if credentials and is_bearer else None)
+        given["user"] = user = _signed_in(context)
         user.require(declared.role)
-        given["user"] = user
-    given |= _from_query(declared) | _from_body(declared, context)
+    given |= _from_query(declared)
+    tag = etags.for_request(context, declared.path, path_parts)
+    if tag and etags.client_has(tag):
+        return etags.tagged(Response(status=304), tag)
+    if declared.takes_body:
+        arguments.receive()  # a slow upload must not use up a turn
+    respond = rationing.costly(_respond) if declared.costly else _respond
+    response = respond(declared, context, given)
+    return etags.tagged(response, tag) if tag else response
+
+
+def _signed_in(context: Context) -> User:
+    credentials = request.authorization
+    if credentials is None or credentials.type != "bearer":
+        return user_for_token(context, None)
+    with rationing.checking_a_token():
+        return user_for_token(context, credentials.token)
+
+
+def _respond(declared: Route, context: Context, given: dict[str, object]) -> Response:
+    given = given | _from_body(declared, context)
     reply = declared.view(**{name: given[name] for name in declared.hints if name != "return"})
     if isinstance(reply, Download):
         return download_response(reply)
     status = getattr(reply, "http_status", None) or declared.statuses[0]
-    return Response(reply.as_json(), status, mimetype="application/json")
+    return Response(_links_under_prefix(reply.as_json()), status, mimetype="application/json")
+
+
+def _links_under_prefix(document: str) -> str:
+    """Use cases link from the root; a proxy may serve us from a folder."""
+    if not request.script_root:
+        return document
+    # Quotes inside a JSON string are escaped, so no text of a user's can look like this.
+    return _LINK.sub(lambda found: found[0] + quote(request.script_root), document)
 
 
 def _from_query(declared: Route) -> dict[str, object]:
@@ -150,7 +184,7 @@ def _from_body(declared: Route, context: Context) -> dict[str, object]:
 
 
 def download_response(download: Download) -> Response:
-    response = Response(download.chunks, mimetype=download.media_type)
+    response = rationing.streamed(download.chunks, download.media_type)
     filename = secure_filename(download.filename) or "download"
     response.headers.set("Content-Disposition", "attachment", filename=filename)
     return response
