@@ -26,10 +26,10 @@ class Settings:
     """The design that each setting belongs to."""
 
 
-def variance_settings(traits: int, usual_values: int) -> Settings:
+def variance_settings(traits: int, usual_values: int, slopes: bool = True) -> Settings:
     """Intercepts alone or slopes too; each with and without the relatives' usual values."""
     blocks = {"intercepts": _sample(traits, usual_values, slopes=False)}
-    if traits:
+    if traits and slopes:
         blocks["slopes"] = _sample(traits, usual_values, slopes=True)
     if usual_values:
         for name, block in list(blocks.items()):

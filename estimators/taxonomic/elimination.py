@@ -120,21 +120,30 @@ def reml_criterion(root: Evidence, degrees_of_freedom: Floats | int) -> Floats:
     return root.log_determinant + misfit
 
 
-def descend(tree: Tree, levels: list[Level]) -> Iterator[tuple[Floats, Floats]]:
-    """By level from the root, each node's coefficients and their covariance (as a ratio)."""
+def means_by_level(tree: Tree, levels: list[Level]) -> Iterator[Floats]:
+    """From the root down, each node's coefficients, [node, predictor, setting]."""
     _, columns, _, settings = levels[0].above.products.shape
     mean = np.zeros((1, columns - 1, settings))
+    for parents, level in zip(tree.parents, levels, strict=True):
+        mean = mean[parents]
+        for column, row, gain in reversed(level.steps):
+            mean[:, column] += gain * (row[:, -1] - (row[:, :-1] * mean).sum(axis=1))
+        yield mean
+
+
+def covariances_by_level(tree: Tree, levels: list[Level]) -> Iterator[Floats]:
+    """The covariance of those coefficients, as a ratio to the record variance."""
+    _, columns, _, settings = levels[0].above.products.shape
     covariance = np.zeros((1, columns - 1, columns - 1, settings))
     for parents, level in zip(tree.parents, levels, strict=True):
-        mean, covariance = mean[parents], covariance[parents]
+        covariance = covariance[parents]
         for column, row, gain in reversed(level.steps):
             pull = -gain[:, None] * row[:, :-1]
-            mean[:, column] += (pull * mean).sum(axis=1) + gain * row[:, -1]
             shared = np.einsum("nijs,njs->nis", covariance, pull)
             covariance[:, column] += shared
             covariance[:, :, column] += shared
             covariance[:, column, column] += (pull * shared).sum(axis=1) + gain
-        yield mean, covariance
+        yield covariance
 
 
 def without_own_taxon(

@@ -1,16 +1,24 @@
 """Predictions for records that the model has not seen, and how to judge them."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.stats import norm
+from scipy.special import ndtri
 
-from estimators.taxonomic.designs import variance_settings, weights_of
-from estimators.taxonomic.elimination import without_own_taxon
-from estimators.taxonomic.model import LogNormal, TaxonomicModel, fit
+from estimators.taxonomic.census import Census
+from estimators.taxonomic.designs import weights_of
+from estimators.taxonomic.elimination import (
+    climb,
+    means_by_level,
+    reml_criterion,
+    without_own_taxon,
+)
+from estimators.taxonomic.model import LogNormal
 from estimators.taxonomic.training import Training
 from estimators.taxonomic.tree import Floats, Indices, level_of
+
+Verdict = Literal["win", "tie", "loss"]
 
 
 def leave_out(training: Training, rank: str = "species") -> LogNormal:
@@ -21,7 +29,7 @@ def leave_out(training: Training, rank: str = "species") -> LogNormal:
     pairs = np.unique(np.column_stack([problem.tree.nodes[level], problem.tree.nodes[-1]]), axis=0)
     largest = int(np.bincount(pairs[:, 0]).max())
     training.require_species(species - largest, f"holding out one {rank} leaves")
-    ratios = variance_settings(len(training.traits), len(training.usual)).ratios
+    ratios = training.settings.ratios
     batches = [
         without_own_taxon(problem, ratios[..., part], level)
         for part in problem.batches(ratios.shape[-1])
@@ -33,44 +41,55 @@ def leave_out(training: Training, rank: str = "species") -> LogNormal:
     return LogNormal(mean, np.sqrt(variance))
 
 
-def by_folds(
-    training: Training, folds: Indices, refit: Callable[[Training], TaxonomicModel] = fit
-) -> LogNormal:
-    """Predict the records of each fold from a refit to the other folds."""
-    result = LogNormal(np.empty(len(folds)), np.empty(len(folds)))
-    for fold in np.unique(folds):
-        held = np.flatnonzero(folds == fold)
-        test = training.rows(held)
-        model = refit(training.rows(np.flatnonzero(folds != fold)))
-        result.log_mean[held], result.log_sd[held] = model.predict(test.lineages, test.values)
-    return result
+def log_means_without(training: Training, held: Indices) -> Floats:
+    """ln M of the records `held`, from a refit to the rest. It skips the costly variances."""
+    problem = training.rows(np.setdiff1d(np.arange(len(training.m)), held)).problem
+    ratios = training.settings.ratios
+    columns = training.problem.table[held, :-1]
+    nodes = Census.of(problem.tree).nodes([training.lineages[row] for row in held])
+    means, criteria = [], []
+    for part in problem.batches(ratios.shape[-1]):
+        levels = climb(problem, ratios[..., part])
+        coefficients = np.concatenate(list(means_by_level(problem.tree, levels)))
+        means.append(np.einsum("ni,nis->ns", columns, coefficients[nodes]))
+        criteria.append(reml_criterion(levels[0].above, problem.degrees_of_freedom)[0])
+    return np.asarray(np.hstack(means) @ weights_of(np.hstack(criteria)))
+
+
+def errors_of_the_mean(training: Training, rank: str) -> Floats:
+    """The errors in ln M of knowing nothing: the mean of the records outside the taxon."""
+    log_m, owner = np.log(training.m), training.problem.tree.nodes[level_of(rank)]
+    others = (log_m.sum() - np.bincount(owner, log_m)) / (len(log_m) - np.bincount(owner))
+    return np.asarray(log_m - others[owner])
 
 
 def coverage(m: Floats, predicted: LogNormal, level: float = 0.95) -> float:
     """The share of values inside their central interval."""
-    reach = norm.ppf(0.5 + level / 2) * predicted.log_sd
+    reach = ndtri(0.5 + level / 2) * predicted.log_sd
     return float(np.mean(np.abs(np.log(m) - predicted.log_mean) <= reach))
 
 
 class Contest(NamedTuple):
     """Root mean squared errors of ln M on the same records, and the SE of their difference."""
 
+    n_records: int
+    n_species: int
     rmse_log: float
     rival_rmse_log: float
     se: float
 
     @property
-    def won(self) -> bool:
+    def verdict(self) -> Verdict:
         """A lead within one standard error is a tie."""
-        return self.rival_rmse_log - self.rmse_log > self.se
+        lead = self.rival_rmse_log - self.rmse_log
+        return "win" if lead > self.se else "loss" if lead < -self.se else "tie"
 
 
-def contest(errors: Floats, rival_errors: Floats, species: Indices) -> Contest:
-    """Compare two sets of errors in ln M. Species, not records, are taken as independent."""
-    ours, theirs = (float(np.sqrt(np.mean(each**2))) for each in (errors, rival_errors))
-    lead = rival_errors**2 - errors**2
-    totals = np.bincount(np.unique(species, return_inverse=True)[1], lead - lead.mean())
-    if len(totals) < 2 or ours + theirs == 0:
-        return Contest(ours, theirs, float("inf"))
-    se_of_squares = np.sqrt((totals**2).sum() * len(totals) / (len(totals) - 1)) / len(lead)
-    return Contest(ours, theirs, float(se_of_squares / (ours + theirs)))
+def contest(errors: Floats, rival_errors: Floats, species: Sequence[object]) -> Contest:
+    """Compare errors in ln M on two or more species, with every species weighing the same."""
+    index = np.unique(np.array(species, dtype=str), return_inverse=True)[1]
+    ours, theirs = (np.bincount(index, e**2) / np.bincount(index) for e in (errors, rival_errors))
+    rmse, rival_rmse = float(np.sqrt(ours.mean())), float(np.sqrt(theirs.mean()))
+    se_of_squares = float(np.std(theirs - ours, ddof=1) / np.sqrt(len(ours)))
+    se = se_of_squares / (rmse + rival_rmse) if se_of_squares else 0.0
+    return Contest(len(errors), len(ours), rmse, rival_rmse, se)

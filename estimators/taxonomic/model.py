@@ -2,23 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from estimators.taxonomic.designs import variance_settings, weights_of
+from estimators.taxonomic.census import Census
+from estimators.taxonomic.designs import weights_of
 from estimators.taxonomic.elimination import (
     Problem,
     climb,
-    descend,
+    covariances_by_level,
+    means_by_level,
     reml_criterion,
     sum_of_squares,
 )
 from estimators.taxonomic.relatives import UsualValue
 from estimators.taxonomic.training import Training, predictor_columns
 from estimators.taxonomic.traits import to_natural_scale
-from estimators.taxonomic.tree import Floats, Lineage, deepest_node, number_nodes
+from estimators.taxonomic.tree import Floats, Lineage
 
 _NEGLIGIBLE_WEIGHT = 1e-12
 _STOCKS_AT_ONCE = 10_000
@@ -33,32 +34,36 @@ class LogNormal(NamedTuple):
 
 @dataclass(frozen=True)
 class TaxonomicModel:
-    """One regression for each taxon. Nodes run from the root through the ranks, as in `names`."""
+    """One regression for each taxon. Nodes run from the root through the ranks, as in `census`."""
 
     traits: tuple[str, ...]
     usual: tuple[UsualValue, ...]
-    names: list[list[str]]
+    census: Census
     coefficients: Floats
     """[node, predictor]"""
     spread: Floats
     """[node, predictor, predictor]: x' spread x is the variance of a new record's ln M."""
     root_covariance: Floats
     design_weights: dict[str, float]
-
-    @cached_property
-    def numbers(self) -> list[dict[str, int]]:
-        return number_nodes(self.names)
+    ranges: dict[str, tuple[float, float]]
 
     def predict(self, lineages: Sequence[Lineage], values: Mapping[str, Floats]) -> LogNormal:
         """Each stock is answered by the lowest of its taxa that has records."""
         columns = predictor_columns(self.traits, self.usual, lineages, values)
-        nodes = np.array([deepest_node(self.numbers, each) for each in lineages], dtype=np.intp)
+        nodes = self.census.nodes(lineages)
         variance = np.empty(len(nodes))
         for start in range(0, len(nodes), _STOCKS_AT_ONCE):
             part = slice(start, start + _STOCKS_AT_ONCE)
             x = columns[part]
             variance[part] = np.einsum("ni,nij,nj->n", x, self.spread[nodes[part]], x)
         return LogNormal((columns * self.coefficients[nodes]).sum(axis=1), np.sqrt(variance))
+
+    def factors(self, lineages: Sequence[Lineage], values: Mapping[str, Floats]) -> Floats:
+        """[stock, rank]: what the records of each of its taxa multiply M by, given those above."""
+        columns = predictor_columns(self.traits, self.usual, lineages, values)
+        paths = self.census.paths[self.census.nodes(lineages)]
+        by_level = np.einsum("ni,nli->nl", columns, self.coefficients[paths])
+        return np.asarray(np.exp(np.diff(by_level, axis=1)))
 
     def overall(self) -> tuple[Floats, Floats]:
         """Coefficients and their SEs for a fish of no known taxon: intercept, traits, usual."""
@@ -69,7 +74,7 @@ class TaxonomicModel:
 
 def fit(training: Training) -> TaxonomicModel:
     problem = training.problem
-    settings = variance_settings(len(training.traits), len(training.usual))
+    settings = training.settings
     criteria = [
         reml_criterion(
             climb(problem, settings.ratios[..., part])[0].above, problem.degrees_of_freedom
@@ -85,11 +90,12 @@ def fit(training: Training) -> TaxonomicModel:
     return TaxonomicModel(
         training.traits,
         training.usual,
-        problem.tree.names,
+        Census.of(problem.tree),
         coefficients,
         spread,
         root_covariance,
         {name: float(weights[designs == name].sum()) for name in dict.fromkeys(settings.designs)},
+        training.ranges,
     )
 
 
@@ -104,7 +110,8 @@ def average(problem: Problem, ratios: Floats, weights: Floats) -> tuple[Floats, 
         levels = climb(problem, ratios[..., part])
         weight = weights[part]
         scale = weight * sum_of_squares(levels[0].above)[0] / (problem.degrees_of_freedom - 2)
-        means, covariances = map(np.concatenate, zip(*descend(problem.tree, levels), strict=True))
+        means = np.concatenate(list(means_by_level(problem.tree, levels)))
+        covariances = np.concatenate(list(covariances_by_level(problem.tree, levels)))
         coefficients += means @ weight
         moments += covariances @ scale + (means * weight) @ means.transpose(0, 2, 1)
         # A new record also draws effects for the ranks beneath its node, and an error of its own.

@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from estimators.taxonomic.elimination import Problem, climb, descend
+from estimators.taxonomic.census import Census
+from estimators.taxonomic.elimination import Problem, climb, means_by_level
 from estimators.taxonomic.traits import standardised
-from estimators.taxonomic.tree import LEVELS, Floats, Lineage, Tree, deepest_node, number_nodes
+from estimators.taxonomic.tree import LEVELS, Floats, Lineage, Tree
 
 RELATIVES_TRAITS = ("tmax", "k", "linf_cm")
 FEWEST_SPECIES = 20
@@ -21,22 +21,13 @@ class UsualValue:
     """One trait's mean in each order, family and genus, as a departure from that of all."""
 
     trait: str
-    names: list[list[str]]
+    census: Census
     departures: Floats
-    species: list[int]
-    """How many species stand behind each mean."""
-
-    @cached_property
-    def _numbers(self) -> list[dict[str, int]]:
-        return [*number_nodes(self.names), {}]
-
-    def nodes(self, lineages: Sequence[Lineage]) -> list[int]:
-        return [deepest_node(self._numbers, lineage) for lineage in lineages]
 
 
 def relatives_help(traits: Collection[str]) -> bool:
-    """They gain nothing in cross-validation once the stock's own longevity or growth is known."""
-    return "tmax" not in traits and not ("k" in traits and "linf_cm" in traits)
+    """They gain nothing in cross-validation once the stock's own longevity is known."""
+    return "tmax" not in traits
 
 
 def usual_values(
@@ -64,15 +55,10 @@ def _usual_value(trait: str, lineages: list[Lineage], values: Floats) -> UsualVa
     ratios = np.ones((LEVELS, 1, 1))
     ratios[0] = np.inf
     problem = Problem(tree, np.column_stack([np.ones(len(values)), values]), fixed=1)
-    means = [mean[:, 0, 0] for mean, _ in descend(tree, climb(problem, ratios))][:-1]
-    return UsualValue(trait, tree.names[:-1], np.concatenate(means) - means[0], _species_in(tree))
-
-
-def _species_in(tree: Tree) -> list[int]:
-    counts = [np.ones(len(tree.names[-1]))]
-    for total in reversed(tree.totals[:-1]):
-        counts.insert(0, total @ counts[0])
-    return [int(count) for count in np.concatenate(counts[:-1])]
+    means = [mean[:, 0, 0] for mean in means_by_level(tree, climb(problem, ratios))]
+    # A species stands for its genus: the model is only ever trained on the means of relatives.
+    means[-1] = means[-2][tree.parents[-1]]
+    return UsualValue(trait, Census.of(tree), np.concatenate(means) - means[0])
 
 
 def same_species(lineages: Sequence[Lineage], others: Sequence[Lineage]) -> NDArray[np.bool_]:

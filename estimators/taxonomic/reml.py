@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize
 
+from estimators.taxonomic.census import Census
 from estimators.taxonomic.elimination import Problem, climb, reml_criterion, sum_of_squares
 from estimators.taxonomic.model import TaxonomicModel, average
 from estimators.taxonomic.training import Training
@@ -38,9 +39,10 @@ def fit_random_intercepts(training: Training) -> RandomIntercepts:
     model = TaxonomicModel(
         training.traits,
         (),
-        problem.tree.names,
+        Census.of(problem.tree),
         *average(problem, ratios, np.ones(1)),
         design_weights={"intercepts": 1.0},
+        ranges=training.ranges,
     )
     sd = {
         rank: float(np.sqrt(variance * ratios[level, 0, 0])) if level in free else None

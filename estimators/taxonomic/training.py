@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from estimators.errors import FitError, InputError
+from estimators.taxonomic.designs import Settings, variance_settings
 from estimators.taxonomic.elimination import Problem
 from estimators.taxonomic.relatives import UsualValue
 from estimators.taxonomic.traits import ordered_traits, trait_columns
@@ -14,6 +15,8 @@ from estimators.taxonomic.tree import Floats, Indices, Lineage, Tree
 
 # Beyond one for each fixed effect. Fewer leave the size of the error itself too uncertain.
 SPARE_SPECIES = 6
+# Several times all the direct estimates ever compiled. It bounds time and memory.
+MOST_RECORDS = 5000
 
 
 @dataclass(frozen=True)
@@ -24,10 +27,20 @@ class Training:
     m: Floats
     values: Mapping[str, Floats] = field(default_factory=dict)
     usual: tuple[UsualValue, ...] = ()
+    slopes: bool = True
+    """Whether the designs in which slopes vary between taxa compete."""
 
     @property
     def traits(self) -> tuple[str, ...]:
         return ordered_traits(self.values)
+
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        return {n: (float(self.values[n].min()), float(self.values[n].max())) for n in self.traits}
+
+    @property
+    def settings(self) -> Settings:
+        return variance_settings(len(self.traits), len(self.usual), self.slopes)
 
     def rows(self, chosen: Indices) -> "Training":
         return replace(
@@ -41,6 +54,11 @@ class Training:
     def problem(self) -> Problem:
         if not (np.isfinite(self.m) & (self.m > 0)).all():
             raise InputError("Every M must be a number greater than 0.", "m")
+        if len(self.m) > MOST_RECORDS:
+            raise FitError(
+                f"The taxonomic model takes at most {MOST_RECORDS:,} records, and the selection "
+                f"has {len(self.m):,}."
+            )
         tree = Tree.of(self.lineages)
         self.require_species(len(tree.names[-1]), "the selection has")
         columns = predictor_columns(self.traits, self.usual, self.lineages, self.values)
@@ -64,6 +82,6 @@ def predictor_columns(
     return np.column_stack(
         [
             trait_columns(traits, values, len(lineages)),
-            *(value.departures[value.nodes(lineages)] for value in usual),
+            *(value.departures[value.census.nodes(lineages)] for value in usual),
         ]
     )

@@ -85,20 +85,3 @@ def _nested_names(lineages: Sequence[Lineage]) -> list[list[str]]:
         }
         columns.insert(0, [parent.get(child, _UNNAMED + child) for child in columns[0]])
     return columns
-
-
-def deepest_node(known: Sequence[dict[str, int]], lineage: Lineage) -> int:
-    """The number of the lowest taxon of `lineage` in `known` (a dict a rank); else 0, the root."""
-    for numbers, name in zip(reversed(known), reversed(lineage), strict=True):
-        if name in numbers:
-            return numbers[name]
-    return 0
-
-
-def number_nodes(names: Sequence[Sequence[str]]) -> list[dict[str, int]]:
-    """For each rank, the place of each taxon when all the levels are laid end to end."""
-    starts = np.cumsum([len(level) for level in names]).tolist()
-    return [
-        {name: start + position for position, name in enumerate(level) if is_named(name)}
-        for start, level in zip(starts, names[1:], strict=False)
-    ]

@@ -39,6 +39,7 @@ COMMANDS = {
     "subset": "curate:subset",
     "template": "imports:template",
     "user": "users:user",
+    "validate-taxonomic": "validate_taxonomic:validate_taxonomic",
     "value": "curate:value",
 }
 _FAULTS_SHOWN = 30

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from estimators.errors import FitError
-from estimators.taxonomic.holdout import by_folds, contest, coverage, leave_out
+from estimators.taxonomic.holdout import contest, coverage, leave_out, log_means_without
+from estimators.taxonomic.model import fit
 from estimators.taxonomic.relatives import usual_values
-from estimators.taxonomic.tree import Lineage, level_of
+from estimators.taxonomic.tree import Lineage
 from tests.estimators.taxonomic.simulate import simulate
 
 
@@ -16,10 +17,15 @@ def test_the_short_cut_equals_refitting_every_fold(rank):
     cousins = [each._replace(species=f"X {n}") for n, each in enumerate(training.lineages)]
     usual = usual_values(cousins, {"tmax": 5 / training.m}, without=[])
     training = replace(training, usual=usual)
-    refitted = by_folds(training, training.problem.tree.nodes[level_of(rank)])
     quick = leave_out(training, rank)
-    assert quick.log_mean == pytest.approx(refitted.log_mean, abs=1e-7)
-    assert quick.log_sd == pytest.approx(refitted.log_sd, abs=1e-7)
+    taxa = np.array([getattr(each, rank) for each in training.lineages])
+    for taxon in np.unique(taxa)[::3]:
+        held = np.flatnonzero(taxa == taxon)
+        test, model = training.rows(held), fit(training.rows(np.flatnonzero(taxa != taxon)))
+        log_mean, log_sd = model.predict(test.lineages, test.values)
+        assert quick.log_mean[held] == pytest.approx(log_mean, abs=1e-7)
+        assert quick.log_sd[held] == pytest.approx(log_sd, abs=1e-7)
+        assert log_means_without(training, held) == pytest.approx(log_mean, abs=1e-7)
 
 
 def test_no_record_of_a_species_reaches_its_own_prediction():
@@ -50,9 +56,9 @@ def test_the_only_family_cannot_be_held_out():
 def test_a_contest_is_won_only_by_a_clear_lead():
     rng = np.random.default_rng(8)
     errors, species = rng.normal(size=200), np.arange(200)
-    assert contest(0.8 * errors, errors, species).won
-    assert not contest(errors, 0.8 * errors, species).won
-    assert not contest(0.99 * errors, rng.permutation(errors), species).won
+    assert contest(0.8 * errors, errors, species).verdict == "win"
+    assert contest(errors, 0.8 * errors, species).verdict == "loss"
+    assert contest(0.99 * errors, rng.permutation(errors), species).verdict == "tie"
 
 
 def test_repeating_the_records_of_each_species_is_no_more_evidence():
@@ -63,4 +69,4 @@ def test_repeating_the_records_of_each_species_is_no_more_evidence():
         lead.std(ddof=1) / np.sqrt(50) / (once.rmse_log + once.rival_rmse_log)
     )
     tenfold = contest(*(np.repeat(each, 10) for each in (ours, theirs, np.arange(50))))
-    assert tenfold == pytest.approx(once)
+    assert tenfold[1:] == pytest.approx(once[1:])

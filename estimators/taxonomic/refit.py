@@ -1,0 +1,234 @@
+"""The taxonomic model as one of the refit models."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from string import ascii_lowercase
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from estimators.errors import FitError, InputError
+from estimators.refit.model import Coefficient, Fit, Model, Options, Predicted
+from estimators.refit.sample import Columns, Floats, Integers, Progress, Sample
+from estimators.taxonomic import document
+from estimators.taxonomic.answers import Answer, answers, cautions
+from estimators.taxonomic.background import Background, Taxonomy
+from estimators.taxonomic.holdout import leave_out, log_means_without
+from estimators.taxonomic.model import LogNormal, TaxonomicModel, fit
+from estimators.taxonomic.pool import Pool, Traits, rows_by_traits, trait_values
+from estimators.taxonomic.traits import TRAITS, ordered_traits
+from estimators.taxonomic.tree import RANKS, Lineage
+
+NO_TRAITS = "none"
+_TAXA = "effects of order, family, genus and species"
+
+
+@dataclass(frozen=True, kw_only=True)
+class TaxonomicRefit(Model):
+    """With no `traits` fixed, each record and stock is predicted from the traits that it has."""
+
+    id: str = "taxonomic"
+    name: str = "Taxonomic mixed model"
+    options: Options = field(default_factory=lambda: {"traits": ()})
+    background: Background = field(default_factory=Background)
+    # Each fold is hundreds of fits. `cv=loo` is exact, needs no repeats, and is as quick.
+    most_repeats: int | None = 1
+
+    def _configured(self, options: Options) -> Model:
+        names = options["traits"]
+        if NO_TRAITS in names and len(set(names)) > 1:
+            raise InputError(f"traits={NO_TRAITS} cannot be combined with a trait.", "traits")
+        traits = (NO_TRAITS,) if NO_TRAITS in names else ordered_traits(names)
+        return replace(self, options={"traits": traits})
+
+    @property
+    def is_fixed(self) -> bool:
+        return bool(self.options["traits"])
+
+    @property
+    def formula(self) -> str:
+        if not self.is_fixed:
+            return f"ln M = a + terms in any of ln tmax, ln K, ln Linf and T + {_TAXA}"
+        terms = zip(ascii_lowercase[1:], self.inputs, strict=False)
+        return " + ".join(["ln M = a", *(f"{b} {TRAITS[name].term}" for b, name in terms), _TAXA])
+
+    @property
+    def fitting(self) -> str:
+        return "averaging mixed models by their restricted likelihood"
+
+    @property
+    def inputs(self) -> Traits:
+        return tuple(name for name in self.options["traits"] if name != NO_TRAITS)
+
+    @property
+    def optional(self) -> tuple[str, ...]:
+        return (*(() if self.is_fixed else TRAITS), *RANKS)
+
+    @property
+    def positive(self) -> tuple[str, ...]:
+        used = (*self.inputs, *self.optional)
+        return tuple(name for name, trait in TRAITS.items() if trait.logarithmic and name in used)
+
+    def fit(self, sample: Sample) -> "TaxonomicFit":
+        if sample.n > 1 and np.ptp(sample.m) == 0:
+            raise FitError(f"M is the same in all {sample.n} records, so there is nothing to fit.")
+        pool = Pool(sample.records, self.background.studies)
+        choices = {
+            given: self.inputs if self.is_fixed else pool.usable(given)
+            for size in range(len(TRAITS) + 1)
+            for given in combinations(TRAITS, size)
+        }
+        groups = rows_by_traits(pool.values, choices.__getitem__)
+        commonest = max(groups, key=lambda traits: len(groups[traits]), default=self.inputs)
+        return TaxonomicFit(self, self.background.taxonomy, choices, commonest, {}, pool)
+
+    def restore(self, saved: Mapping[str, Any]) -> "TaxonomicFit":
+        usual = document.usual_from_document(saved["usual"])
+        models = [document.model_from_document(each, usual) for each in saved["models"]]
+        return TaxonomicFit(
+            self,
+            Taxonomy(**saved["taxonomy"]),
+            {tuple(given): tuple(used) for given, used in saved["choices"]},
+            tuple(saved["shown"]),
+            {each.traits: each for each in models},
+        )
+
+
+class TaxonomicFit(Fit):
+    """One model for each mix of traits, fitted when first needed.
+
+    `choices` gives the traits to use for each mix that a stock may have. The coefficients and
+    the equation are those of `shown`, the mix that most records have.
+    """
+
+    model: TaxonomicRefit
+    scale = "log"
+    se_method = "the posterior distribution, which allows for the relatedness of the records"
+    interval_method = "the posterior predictive distribution of ln M, taken as normal"
+
+    def __init__(
+        self,
+        model: TaxonomicRefit,
+        taxonomy: Taxonomy,
+        choices: Mapping[Traits, Traits],
+        shown: Traits,
+        models: dict[Traits, TaxonomicModel],
+        pool: Pool | None = None,
+    ) -> None:
+        self.model, self.taxonomy, self.choices = model, taxonomy, choices
+        self._models, self._pool = models, pool
+        self.shown = self._model_for(shown)
+        self.ranges = self.shown.ranges
+
+    @property
+    def pool(self) -> Pool:
+        if self._pool is None:
+            raise FitError("A saved fit holds no records, so it cannot be refitted.")
+        return self._pool
+
+    def _model_for(self, traits: Traits) -> TaxonomicModel:
+        if traits not in self._models:
+            self._models[traits] = fit(self.pool.training(traits))
+        return self._models[traits]
+
+    def _terms(self) -> list[str]:
+        usual = (f"(usual {TRAITS[each.trait].term} of relatives)" for each in self.shown.usual)
+        return [*(TRAITS[name].term for name in self.shown.traits), *usual]
+
+    @property
+    def coefficients(self) -> list[Coefficient]:
+        meanings = ["intercept", *(f"slope on {term.strip('()')}" for term in self._terms())]
+        estimates, errors = (each.tolist() for each in self.shown.overall())
+        rows = zip(ascii_lowercase, meanings, estimates, errors, strict=False)
+        return [Coefficient(*row) for row in rows]
+
+    @property
+    def equation(self) -> str:
+        intercept, *slopes = self.shown.overall()[0].tolist()
+        terms = (
+            f"{'-' if slope < 0 else '+'} {abs(slope):.4g} {term}"
+            for slope, term in zip(slopes, self._terms(), strict=True)
+        )
+        return " ".join([f"ln M = {intercept:.4g}", *terms, f"+ {_TAXA}"])
+
+    def _by_model(
+        self, stocks: pd.DataFrame
+    ) -> Iterator[tuple[Integers, TaxonomicModel, list[Lineage], dict[str, Floats]]]:
+        values = trait_values(stocks)
+        names = stocks.reindex(columns=list(RANKS)).itertuples(index=False)
+        lineages = [self.taxonomy.place(dict(zip(RANKS, row, strict=True)))[0] for row in names]
+        for traits, rows in rows_by_traits(values, self.choices.__getitem__).items():
+            chosen = {name: values[name][rows] for name in traits}
+            yield rows, self._model_for(traits), [lineages[row] for row in rows], chosen
+
+    def predict(self, columns: Columns, level: float = 0.95) -> Predicted:
+        stocks = pd.DataFrame(dict(columns))
+        found = LogNormal(np.empty(len(stocks)), np.empty(len(stocks)))
+        for rows, model, lineages, values in self._by_model(stocks):
+            found.log_mean[rows], found.log_sd[rows] = model.predict(lineages, values)
+        reach = ndtri(0.5 + level / 2) * found.log_sd
+        with np.errstate(over="ignore"):
+            return Predicted(*(np.exp(found.log_mean + shift) for shift in (0, -reach, reach)))
+
+    def answers(self, stocks: pd.DataFrame) -> list[Answer]:
+        """For each stock, its prior and the relatives that informed it."""
+        found: dict[int, Answer] = {}
+        for rows, model, lineages, values in self._by_model(stocks):
+            found.update(zip(rows.tolist(), answers(model, lineages, values), strict=True))
+        return [found[row] for row in range(len(stocks))]
+
+    def held_out_intervals(self) -> LogNormal:
+        """Each record as predicted without its species."""
+        found = LogNormal(*np.full((2, len(self.pool.records)), np.nan))
+        for traits, rows in rows_by_traits(self.pool.values, self.choices.__getitem__).items():
+            within = np.searchsorted(self.pool.rows(traits), rows)
+            log_mean, log_sd = leave_out(self.pool.training(traits))
+            found.log_mean[rows], found.log_sd[rows] = log_mean[within], log_sd[within]
+        return found
+
+    def held_out(self, sample: Sample, folds: Integers, progress: Progress) -> Floats:
+        if np.array_equal(folds, sample.groups[None]):
+            return np.exp(self.held_out_intervals().log_mean)[None]
+        # Forms of one species may have been dealt to different folds. Here they stay together.
+        _, first, species = np.unique(
+            sample.columns["species"], return_index=True, return_inverse=True
+        )
+        log_m = np.full(folds.shape, np.nan)
+        groups = rows_by_traits(self.pool.values, self.choices.__getitem__)
+        for done, (traits, rows) in enumerate(groups.items(), 1):
+            training, known = self.pool.training(traits), self.pool.rows(traits)
+            for predicted, dealt in zip(log_m, folds[:, first[species]], strict=True):
+                for fold in np.unique(dealt[rows]):
+                    held = np.flatnonzero(dealt[known] == fold)
+                    wanted = np.isin(known[held], rows)
+                    predicted[known[held][wanted]] = log_means_without(training, held)[wanted]
+            progress("Cross-validation", done, len(groups))
+        return np.asarray(np.exp(log_m))
+
+    def to_document(self) -> dict[str, Any]:
+        models = [self._model_for(traits) for traits in dict.fromkeys(self.choices.values())]
+        return {
+            "taxonomy": {"parents": self.taxonomy.parents, "accepted": self.taxonomy.accepted},
+            "choices": [[list(given), list(used)] for given, used in self.choices.items()],
+            "shown": list(self.shown.traits),
+            "usual": document.usual_to_document(max((each.usual for each in models), key=len)),
+            "models": [document.model_to_document(each) for each in models],
+        }
+
+    def cautions(self) -> list[str]:
+        if self.model.is_fixed or len(self.pool.rows(self.shown.traits)) == len(self.pool.records):
+            return []
+        return [
+            "Each record is predicted from the traits that it has, so the errors are those of a "
+            f"mixture. The equation is for {', '.join(self.shown.traits) or 'taxon alone'}. "
+            "Give `traits` to fix the traits used."
+        ]
+
+    def cautions_for(self, stock: Mapping[str, Any]) -> list[str]:
+        lineage, warnings = self.taxonomy.place(stock)
+        given = tuple(name for name in TRAITS if name in stock)
+        offered = () if self.model.is_fixed else given
+        return warnings + cautions(self._model_for(self.choices[given]), lineage, stock, offered)
