@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.errors import FitError
-from estimators.refit.metrics import Errors, errors
+from estimators.refit.metrics import Errors, errors, rmse_spread
 from estimators.refit.model import Fit
 from estimators.refit.sample import Integers, Progress, Sample, no_progress
 
@@ -53,7 +53,5 @@ def cross_validate(
             "cannot be predicted from the records outside their fold.",
             "cv",
         )
-    by_repeat = [errors(sample.m, row).rmse for row in predicted]
-    known = [rmse for rmse in by_repeat if rmse is not None]
-    spread = float(np.std(known, ddof=1)) if len(known) > 1 else None
+    spread = rmse_spread(sample.m, predicted)
     return CrossValidation(int(folds.max()) + 1, len(folds), errors(sample.m, predicted), spread)

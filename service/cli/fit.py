@@ -146,5 +146,7 @@ def show_saved(name: str, as_csv: bool, as_json: bool, **options: object) -> Non
     request = shared.request_from(saved.SavedPredictionRequest, options)
     reply = saved.saved_fit(common.open_context(), name, request)
     if not shared.printed_as_data(reply, tables.saved_table(reply), as_json, as_csv):
-        common.say(f"{reply.name}, saved by {reply.author} on {reply.created_at:%Y-%m-%d}. {reply.notes}")
+        common.say(
+            f"{reply.name}, saved by {reply.author} on {reply.created_at:%Y-%m-%d}. {reply.notes}"
+        )
         _print_fit(reply.fit, reply.predictions, reply.level)

@@ -9,6 +9,7 @@ from service.cli import refit_options as shared
 from service.usecases.fits import reproduce as use_case
 
 _TITLES = {"then2015": "Then et al. (2015)", "gislason2008": "Gislason et al."}
+_VERDICTS = {True: "ok", False: "MISMATCH", None: "known difference"}
 _HEADERS = ("model", "figure", "published", "recomputed", "tolerance", "")
 
 
@@ -29,8 +30,8 @@ def reproduce(as_json: bool, **options: object) -> None:
             common.print_table(_HEADERS, map(_row, figures))
             common.say()
         unchecked = "".join(f" {_TITLES[paper]} was not checked." for paper in reply.not_checked)
-        total = len(reply.items)
-        common.say(f"{total - reply.mismatches} of {total} figures match.{unchecked}")
+        total = sum(item.matches is not None for item in reply.items)
+        common.say(f"{total - reply.mismatches} of {total} checked figures match.{unchecked}")
         common.warn(reply.warnings)
     if reply.mismatches:
         raise SystemExit(1)
@@ -39,4 +40,4 @@ def reproduce(as_json: bool, **options: object) -> None:
 def _row(figure: use_case.Figure) -> tuple[object, ...]:
     name = figure.quantity.removeprefix("coefficients.").removeprefix("in_sample.")
     numbers = (figure.published, figure.recomputed, figure.tolerance)
-    return (figure.model, name.replace(".", " "), *numbers, "ok" if figure.matches else "MISMATCH")
+    return (figure.model, name.replace(".", " "), *numbers, _VERDICTS[figure.matches])

@@ -81,13 +81,11 @@ class _Search:
 
 def _search_from(starts: Sequence[Floats], white: Floats, m: Floats, weights: Floats) -> Floats:
     """The lowest minimum that any start leads to: ln multiplier and exponents, a row each."""
-    search = _Search(white, m, weights)
-    best, lowest = np.full((white.shape[1], len(weights)), np.nan), np.full(len(weights), np.inf)
-    for start in starts:
-        exponents, loss = descend(search, start)
-        best = np.where(loss < lowest, np.vstack([search.ln_multiplier, exponents]), best)
-        lowest = np.minimum(loss, lowest)
-    return best
+    search = _Search(white, m, np.tile(weights, (len(starts), 1)) if len(starts) > 1 else weights)
+    exponents, losses = descend(search, np.hstack(starts))
+    found = np.where(np.isfinite(losses), np.vstack([search.ln_multiplier, exponents]), np.nan)
+    best = losses.reshape(len(starts), -1).argmin(axis=0)
+    return found[:, best * len(weights) + np.arange(len(weights))]
 
 
 def _log_linear_starts(white: Floats, m: Floats, weights: Floats) -> list[Floats]:

@@ -1,6 +1,6 @@
 """Warnings about the records that a fit rests on, and about its uncertainty."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from service.usecases.selection import Selection
 
 FEW_RECORDS = 30
 FEW_REPLICATES = 1000
-MANY_RECORDS_A_SPECIES = 1.5
+MANY_RECORDS_A_SPECIES = 1.25
 # A fish below this share of Linf is taken for a juvenile, where nothing better is known.
 JUVENILE_SHARE_OF_LINF = 0.5
 SIZE_FIELDS = frozenset({"length_cm", "weight_g", "age"})
@@ -23,10 +23,10 @@ def then_advice(selection: Selection, needs: Collection[str]) -> list[str]:
         return []
     if any("natmort import then2015" in warning for warning in selection.warnings):
         return []
+    count = selection.frame["tmax"].count()
     return [
-        f"Only {selection.frame['tmax'].count()} usable records in this selection have tmax, "
-        "because the database of Then et al. (2015) has not been imported. Run "
-        "`natmort import then2015` to add over 200."
+        f"{f'Only {count}' if count else 'None'} of the usable records here have tmax. The "
+        "database of Then et al. (2015) has over 200 that do: run `natmort import then2015`."
     ]
 
 
@@ -79,30 +79,32 @@ def _about_repeated_species(frame: pd.DataFrame) -> Iterator[str]:
     counts = frame["group"].value_counts()
     if len(frame) >= MANY_RECORDS_A_SPECIES * len(counts) or counts.max() > max(2, len(frame) / 4):
         yield (
-            f"The selection holds many records of few species: {len(frame)} of {len(counts)}, "
-            f"{counts.max()} of them {counts.idxmax()}. They are not independent, so model "
-            "standard errors and tests overstate the evidence. The bootstrap and "
-            "cross-validation allow for this; one_per_species=true avoids it."
+            f"The selection holds many records of few species: {len(frame)} records of "
+            f"{len(counts)} species, with {counts.max()} of {counts.idxmax()}. They are not "
+            "independent, so model standard errors and tests overstate the evidence. The "
+            "bootstrap and cross-validation allow for this; one_per_species=true avoids it."
         )
+
+
+def named(records: Iterable[Influential]) -> str:
+    return ", ".join(dict.fromkeys(f"{each.species} (record {each.id})" for each in records))
 
 
 def about_influence(fit: Fit, records: Sequence[Influential]) -> Iterator[str]:
     for record in records[:_NAMED]:
-        named = f"{record.species} (record {record.id})"
         if record.without is None:
-            yield f"The fit depends wholly on {named}: it fails without that record."
+            yield f"The fit depends wholly on {named([record])}: it fails without that record."
             continue
         changes = ", ".join(
             f"{each.name} goes from {each.estimate:.4g} to {record.without[each.name]:.4g}"
             for each in fit.coefficients
         )
         yield (
-            f"{named} moves the fit by itself: without it, {changes}. "
+            f"{named([record])} moves the fit by itself: without it, {changes}. "
             f"Add id__ne={record.id} to the filter to leave it out."
         )
     if others := records[_NAMED:]:
-        named = ", ".join(f"{record.species} (record {record.id})" for record in others)
-        yield f"These also move the fit by themselves: {named}."
+        yield f"These also move the fit by themselves: {named(others)}."
 
 
 def about_uncertainty(fit: Fit, resampled: Bootstrap | None) -> Iterator[str]:

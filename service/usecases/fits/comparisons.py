@@ -19,8 +19,8 @@ from estimators.refit.metrics import errors
 from estimators.refit.model import Model
 from estimators.refit.sample import TEXT_FIELDS, Progress, columns_of, no_progress
 from service.context import Context
-from service.usecases.fits import cautions, fitting
-from service.usecases.fits.replies import Errors, Selected
+from service.usecases.fits import cautions, diagnostics, fitting
+from service.usecases.fits.replies import Errors, Influential, Selected
 from service.usecases.fits.requests import STOCK_NUMBERS, Names, Validating
 from service.usecases.schema import Reply
 from service.usecases.selection import Selection, select_for_fit
@@ -59,6 +59,7 @@ class Ranked(Errors):
     trained_on_records: int = Field(
         0, description="How many records come from a compilation that it was derived from."
     )
+    influential: list[Influential] = Field([], description="Records that alone move a refit.")
     warnings: list[str]
 
 
@@ -109,8 +110,10 @@ def compare(
         raise FitError(f"Nothing can be ranked. {skipped[0].id}: {skipped[0].reason}")
 
     warnings = cautions.about_records(selection, inputs)
-    if "tmax" not in inputs:
-        warnings += cautions.then_advice(selection, ["tmax"] if not _names_any(request) else [])
+    if "tmax" not in inputs and not (request.models or request.estimators or request.inputs):
+        warnings += cautions.then_advice(selection, ["tmax"])
+    if pulling := cautions.named(record for item in items for record in item.influential):
+        warnings.append(f"Each of these records moves one or more refits by itself: {pulling}.")
     return Comparison(
         **fitting.selected_fields(selection, wanted, warnings),
         **request.model_dump(include={"rank_by", "cv", "repeats", "seed"}),
@@ -118,10 +121,6 @@ def compare(
         items=_ranked(items, request.rank_by),
         skipped=skipped,
     )
-
-
-def _names_any(request: ComparisonRequest) -> bool:
-    return bool(request.models or request.estimators or request.inputs)
 
 
 def _contenders(request: ComparisonRequest) -> tuple[list[Model], list[Estimator]]:
@@ -196,6 +195,7 @@ def _refitted(
         raise FitError("It needs a taxon that some records lack. Name it in `models`.")
     fitted = fitting.fit_to(selection, model)
     held_out = fitting.held_out_errors(fitted, request, no_progress)
+    pulling = diagnostics.influential_records(fitted)
     return Ranked(
         **held_out.model_dump(include=set(Errors.model_fields)),
         id=model.id,
@@ -204,7 +204,8 @@ def _refitted(
         inputs=list(model.inputs),
         in_sample=fitting.in_sample_errors(fitted),
         aic=aic(fitted.fit, fitted.sample, of_m=True),
-        warnings=fitted.fit.cautions(),
+        influential=pulling,
+        warnings=[*fitted.fit.cautions(), *cautions.about_influence(fitted.fit, pulling)],
     )
 
 

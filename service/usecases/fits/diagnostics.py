@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from estimators.published import ESTIMATORS
-from estimators.refit.influence import Influence
 from estimators.refit.metrics import finite
 from estimators.refit.sample import TEXT_FIELDS, columns_of
 from service.usecases.fits.fitting import Fitted
@@ -13,9 +12,9 @@ from service.usecases.fits.replies import Curve, CurvePoint, FittedRecord, Influ
 CURVE_POINTS = 60
 
 
-def influential_records(fitted: Fitted, influence: Influence) -> list[Influential]:
+def influential_records(fitted: Fitted) -> list[Influential]:
     names = [each.name for each in fitted.fit.coefficients]
-    records = fitted.sample.records
+    records, influence = fitted.sample.records, fitted.influence
     return [
         Influential(
             id=records["id"].iloc[row],
@@ -29,8 +28,8 @@ def influential_records(fitted: Fitted, influence: Influence) -> list[Influentia
     ]
 
 
-def fitted_records(fitted: Fitted, influence: Influence) -> list[FittedRecord]:
-    sample, needs = fitted.sample, fitted.fit.model.needs
+def fitted_records(fitted: Fitted) -> list[FittedRecord]:
+    sample, needs, influence = fitted.sample, fitted.fit.model.needs, fitted.influence
     predicted = fitted.fit.predict(sample.columns).m
     influential = set(influence.influential)
     named = zip(*(sample.records[name] for name in ("id", "species", "compilation")), strict=True)

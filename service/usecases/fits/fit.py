@@ -4,7 +4,6 @@ from db.filters import Filter
 from estimators.errors import FitError
 from estimators.published import ESTIMATORS
 from estimators.refit.catalogue import find_model
-from estimators.refit.influence import influence
 from estimators.refit.likelihood import aic
 from estimators.refit.model import Model
 from estimators.refit.sample import Progress, no_progress
@@ -47,8 +46,7 @@ def fit_and_report(
     context.limits.check("resampled_records", refits * sample.n, "cv")
 
     resampled = fitting.resample(context, fitted, request, progress)
-    pull = influence(fit, sample)
-    influential = diagnostics.influential_records(fitted, pull)
+    influential = diagnostics.influential_records(fitted)
     warnings = [
         *cautions.about_records(selection, model.needs),
         *fit.cautions(),
@@ -91,7 +89,7 @@ def fit_and_report(
         url=fitting.fit_url(model, fitting.pinned(wanted, selection), request),
     )
     if request.detail:
-        reply.records = diagnostics.fitted_records(fitted, pull)
+        reply.records = diagnostics.fitted_records(fitted)
         reply.curves = diagnostics.curves(fitted, request.level)
         reply.methods = write_up.methods_paragraph(reply, fitted)
         reply.citations = write_up.citations(fitted)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
@@ -14,6 +15,7 @@ from estimators.errors import FitError, InputError
 from estimators.refit.bootstrap import Bootstrap, bootstrap
 from estimators.refit.catalogue import find_model
 from estimators.refit.cross_validation import assign_folds, cross_validate
+from estimators.refit.influence import Influence, influence
 from estimators.refit.metrics import errors, finite
 from estimators.refit.model import Fit, Model, Options
 from estimators.refit.sample import Progress, Sample
@@ -29,6 +31,10 @@ class Fitted:
     selection: Selection
     sample: Sample
     fit: Fit
+
+    @cached_property
+    def influence(self) -> Influence:
+        return influence(self.fit, self.sample)
 
 
 def model_at_path(model_id: str, options: Options) -> Model:
@@ -61,7 +67,7 @@ def explained(selection: Selection, needs: Sequence[str]) -> Iterator[None]:
 
 
 def left_out_text(selection: Selection) -> str:
-    return "; ".join(f"{each.count} where {each.reason}" for each in selection.left_out)
+    return "; ".join(f"{each.count} ({each.reason})" for each in selection.left_out)
 
 
 def fit_to(selection: Selection, model: Model) -> Fitted:

@@ -44,8 +44,8 @@ class Figure(Reply):
     quantity: str = Field(description="Its place in the reply of the fit.")
     published: float
     recomputed: float | None
-    tolerance: float
-    matches: bool
+    tolerance: float | None
+    matches: bool | None = Field(description="Null for a known difference, shown but not checked.")
 
 
 class Reproduction(Reply):
@@ -87,11 +87,13 @@ def reproduce(
     for row in printed:
         value = _found_at(result(row["model"], row["records"]), row["quantity"])
         gap = abs(value - float(row["published"])) if value is not None else float("inf")
-        matches = gap <= float(row["tolerance"])
-        items.append(Figure.model_validate(row | {"recomputed": value, "matches": matches}))
+        tolerance = float(row["tolerance"]) if row["tolerance"] else None
+        matches = None if tolerance is None else gap <= tolerance
+        found = {"recomputed": value, "tolerance": tolerance, "matches": matches}
+        items.append(Figure.model_validate(row | found))
         progress("Figures", len(items), len(printed))
     return Reproduction(
-        mismatches=sum(not item.matches for item in items),
+        mismatches=sum(item.matches is False for item in items),
         not_checked=not_checked,
         items=items,
         warnings=warnings,

@@ -12,7 +12,6 @@ from db.fields import FIELDS
 from db.filters import Filter, Term
 from estimators.errors import FitError
 from estimators.refit.form_model import SPARE_RECORDS
-from estimators.refit.influence import influence
 from estimators.refit.model import Model
 from estimators.refit.sample import Progress, no_progress
 from service.context import Context
@@ -88,6 +87,8 @@ def check_robustness(
     model = fitting.model_at_path(model_id, request.model_options())
     if not request.by and not request.variant:
         raise InvalidInputError("Give `by`, such as by=family, or one or more `variant`s.", "by")
+    if not all(request.variant):
+        raise InvalidInputError("A variant is empty. Write it as tmax__gte=3.", "variant")
     whole = fitting.select_for(context, wanted, request, [model])
     base = fitting.pinned(wanted, whole)
     variants, skipped = _groups(context, base, request.by)
@@ -111,11 +112,14 @@ def check_robustness(
             skipped.append(NotFitted(label=label, reason=reason))
         progress("Refits", done, len(variants))
 
+    if request.by != "criteria":
+        # The largest groups first, then the variants as they were given.
+        items[1:] = sorted(items[1:], key=lambda row: -row.n * (row.label not in request.variant))
     warnings = [warning for warning in items[0].warnings if warning not in whole.warnings]
     if request.by == "criteria":
         warnings.append(
-            "A record counts as meeting a criterion only if it was judged to pass, or that the "
-            "criterion does not apply. Records with no verdict on it are left out of that row."
+            "A record meets a criterion only if its verdict is pass or not_applicable. Records "
+            "with no verdict on a criterion are left out of that row."
         )
     return Robustness(
         **fitting.selected_fields(whole, wanted, warnings),
@@ -147,7 +151,7 @@ def _quality_variants(base: Filter) -> Iterator[tuple[str, Filter]]:
 def _groups(
     context: Context, base: Filter, by: Grouping | None
 ) -> tuple[list[tuple[str, Filter]], list[NotFitted]]:
-    """The filter of each group, the largest first, and the groups too small for any model."""
+    """The filter of each group, and the groups too small for any model."""
     if by is None or by == "criteria":
         return list(_quality_variants(base)) if by else [], []
     with context.reading_for(base) as snapshot:
@@ -155,7 +159,7 @@ def _groups(
     # A group's one value replaces any list of values that the filter has for that field.
     others = tuple(term for term in base.terms if term.key != by)
     groups, small = [], []
-    for value, count in sorted(counts, key=lambda pair: (-pair[1], pair[0] or "")):
+    for value, count in sorted(counts, key=lambda pair: pair[0] or ""):
         label = value or "unknown"
         term = Term(by, "isnull", (True,)) if value is None else Term(by, "", (value,))
         if count > SPARE_RECORDS:
@@ -175,7 +179,7 @@ def _refit(
 ) -> Refit:
     fitted = fitting.fit_to(selection, model)
     fit = fitted.fit
-    influential = diagnostics.influential_records(fitted, influence(fit, fitted.sample))
+    influential = diagnostics.influential_records(fitted)
     warnings = [
         *selection.warnings,
         *cautions.about_records(selection, model.needs),

@@ -29,7 +29,7 @@ def methods_paragraph(reply: FitReply, fitted: Fitted) -> str:
         f"database {state}, data hash {reply.data_hash[:12]}) and come from {of_data}.",
     ]
     if selection.left_out:
-        sentences.append(f"These records were left out: {left_out_text(selection)}.")
+        sentences.append(f"Records left out: {left_out_text(selection)}.")
     if reply.bootstrap:
         sentences.append(
             f"Standard errors and {percent} bias-corrected and accelerated intervals come from "
