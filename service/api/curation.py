@@ -48,6 +48,8 @@ def _declare_change(kind: type[Change], method: str, path: str) -> None:
     view.__name__ = kind.action.replace(" ", "_")
     view.__doc__ = f"{kind.action.capitalize()}.\n\n{inspect.cleandoc(kind.__doc__ or '')} {_WHO}"
     view.__annotations__["body"] = kind
+    if kind.acts_on is None:
+        del view.__annotations__["id"]  # the path has none
     statuses = (200, 202) if kind.acts_on else (201, 200, 202)
     route(blueprint, method, path, role="contributor", statuses=statuses)(view)
 
