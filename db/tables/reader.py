@@ -5,15 +5,16 @@ import io
 import zlib
 from collections.abc import Sequence
 
-from db.errors import InvalidInputError
+from db.errors import Fault, InvalidInputError
 from db.tables.binding import Binder, Binding, unique_headers
 from db.tables.columns import Column
 from db.tables.delimited import HeaderScore, read_delimited
 from db.tables.grid import Grid, GridRow, listed, quoted, rows_named
 from db.tables.headers import Vocabulary
 from db.tables.layout import apply_unit_row, data_rows, filled, find_header, has_unheaded_row_names
+from db.tables.numbers import looks_numeric
 from db.tables.options import Limits, ReadOptions
-from db.tables.table import Table, refuse_if_any
+from db.tables.table import Row, Table, refuse_if_any
 from db.tables.typed_rows import type_rows
 from db.tables.workbook import is_workbook, read_workbook
 
@@ -59,9 +60,23 @@ def read_table(
     limits.check_cells(len(body) * len(header.cells))
     headers = unique_headers(header.cells)
     rows, value_notes = type_rows(header, body, bindings, grid.delimiter, options)
+    _refuse_second_table(rows, bindings, binder.count_known)
     notes += [*binding_notes, *_unheaded(header, headers, body, bindings), *footer_notes]
     fields = {each.meaning.column.name: each.header for each in bindings}
     return Table(tuple(rows), tuple(headers), fields, (*notes, *value_notes))
+
+
+def _refuse_second_table(
+    rows: Sequence[Row], bindings: Sequence[Binding], score: HeaderScore
+) -> None:
+    """A new header or unit row is no fault of one row: all below it would be misread."""
+    for row in rows[:-1]:
+        if row.faults and not row.numbers():
+            cells = list(row.cells.values())
+            is_header = score(cells) > 1 and not any(map(looks_numeric, cells))
+            if is_header or apply_unit_row(GridRow(row.number, cells), bindings):
+                message = "new headers or units start here. Give each table a file or sheet."
+                refuse_if_any([Fault(message, row=row.number)])
 
 
 def _split_at_header(grid: Grid, position: int) -> tuple[GridRow, Sequence[GridRow], list[str]]:

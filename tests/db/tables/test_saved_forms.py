@@ -131,6 +131,8 @@ def test_a_row_with_too_many_cells_gives_no_values(row):
         ("cod,0.2\nling,0.3\n", "No header names a known column"),
         ('stock,k\n"a,0.1\nb,0.2\n', "Row 2 opens a quotation mark"),
         ('k,stock,tmax\n0.1,",3\n0.2,",4\n', "row 2: a stray quotation mark"),
+        (CLEAN + "\n" + CLEAN.replace("(cm)", "(mm)"), "row 5: new headers or units"),
+        (f"{CLEAN},,,mm,\n{FIRST}", "row 4: new headers or units"),
         ("<html><table></table></html>", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a CSV"),
         (gzip.compress(CLEAN.encode())[:-12], "damaged"),
