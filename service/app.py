@@ -2,7 +2,7 @@
 
 from flask import Flask, Response
 
-from service import api
+from service import api, pages
 from service.api.problems import problem_response
 from service.context import Context
 from service.settings import Settings
@@ -17,6 +17,7 @@ def create_app(context: Context | None = None) -> Flask:
     app.json.sort_keys = False  # type: ignore[attr-defined]
     api.register(app)
     app.register_error_handler(Exception, problem_response)
+    pages.register(app)
     app.after_request(_add_safety_headers)
     return app
 

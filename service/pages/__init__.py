@@ -1,0 +1,49 @@
+"""The web pages: a thin face on the same use cases as the API."""
+
+from importlib import import_module
+
+from flask import Flask
+from flask_wtf.csrf import generate_csrf
+from jinja2 import StrictUndefined
+
+from db.fields import FIELDS
+from db.vocabulary import CRITERIA
+from service.context import VERSION
+from service.pages import links, notation, safety
+from service.pages.sign_in import signed_in_user
+from service.pages.views import PAGE_SIZE, blueprint
+
+# Modules of this package that add views to the blueprint.
+TOPICS = (
+    *("predict", "stock_sheet", "explore", "refit", "records"),
+    *("changes", "review", "releases", "downloads"),
+)
+_FILTERS = (
+    *(notation.rounded, notation.shown, notation.counted, notation.percent, notation.moment),
+    *(notation.label, notation.unit, notation.label_with_unit),
+    *(notation.symbols, notation.formula, notation.italicised, notation.advice),
+)
+_FUNCTIONS = (
+    *(links.link, links.here, links.as_of, links.record_link, links.Query, links.current_query),
+    *(signed_in_user, generate_csrf),
+)
+
+
+def register(app: Flask) -> None:
+    for topic in TOPICS:
+        import_module(f"{__name__}.{topic}")
+    app.register_blueprint(blueprint)
+    app.register_error_handler(Exception, safety.error_response)
+    app.session_interface = safety.PageSessions()
+    app.config.update(
+        SESSION_COOKIE_NAME="natmort_session",
+        SESSION_COOKIE_SAMESITE="Lax",
+        # A form that took an afternoon to fill in must still be accepted.
+        WTF_CSRF_TIME_LIMIT=None,
+    )
+    templates = app.jinja_env
+    templates.undefined = StrictUndefined
+    templates.trim_blocks = templates.lstrip_blocks = True
+    templates.filters.update({each.__name__: each for each in _FILTERS})
+    templates.globals.update({each.__name__: each for each in _FUNCTIONS})
+    templates.globals.update(FIELDS=FIELDS, CRITERIA=CRITERIA, VERSION=VERSION, PAGE_SIZE=PAGE_SIZE)

@@ -1,0 +1,159 @@
+"""Serving the forms that change the database. Whatever goes wrong, what was typed is kept."""
+
+from dataclasses import dataclass
+
+from flask import abort, flash, redirect, render_template, request
+from flask.typing import ResponseReturnValue
+
+from db.curation.proposals import Submission
+from db.errors import InvalidInputError
+from db.fields import PARAMETERS
+from db.inputs import validated
+from service.api.routing import current_context
+from service.pages import change_forms, notation
+from service.pages.change_forms import SOURCE_OF, ChangeForm
+from service.pages.forms import tidied
+from service.pages.links import link
+from service.pages.sign_in import require_user, sign_in_first
+from service.pages.views import Attempt, attempt, blueprint
+from service.usecases import curation, record_detail, reference, species
+from service.usecases.curation import Handling, Outcome
+from service.usecases.schema import AsOf
+
+Fields = dict[str, str]
+_NOW = AsOf(release=None)
+_METHODS = ["GET", "POST"]
+
+
+@dataclass(frozen=True)
+class Target:
+    """What a form acts on, as it now stands."""
+
+    id: int
+    name: str
+    url: str
+    stored: dict[str, object]
+    species: str = ""
+
+
+@blueprint.route("/curate/records/new", methods=_METHODS)
+def new_record() -> ResponseReturnValue:
+    return sign_in_first() or _serve(change_forms.NEW_RECORD, None)
+
+
+@blueprint.route("/curate/subsets/new", methods=_METHODS)
+def new_subset() -> ResponseReturnValue:
+    return sign_in_first() or _serve(change_forms.NEW_SUBSET, None)
+
+
+@blueprint.route(
+    "/curate/<any(records, values, species, sources):kind>/<int:target>/<verb>", methods=_METHODS
+)
+def change(kind: str, target: int, verb: str) -> ResponseReturnValue:
+    form = change_forms.FORMS.get((kind, verb)) or abort(404)
+    return sign_in_first() or _serve(form, _target(kind, target))
+
+
+def _target(kind: str, number: int) -> Target:
+    context = current_context()
+    if kind == "species":
+        found = species.get_species(context, number, _NOW)
+        return Target(
+            number, "", link("species", species_id=number), found.model_dump(), found.name
+        )
+    if kind == "sources":
+        source = reference.get_source(context, number, _NOW)
+        url = link("source", source_id=number)
+        return Target(number, f"the source {source.label}", url, source.model_dump())
+    # These belong to the source, so a form offers them only for a new one.
+    uncited = {"citation": None, "doi": None}
+    if kind == "values":
+        value = record_detail.get_value(context, number, _NOW)
+        owner = request.args.get("record", type=int)
+        url = link("record", record_id=owner) if owner else link("curate")
+        name = f"the value of {notation.label_with_unit(value.parameter)}"
+        return Target(number, name, url, value.model_dump() | uncited)
+    record = record_detail.get_record(context, number, _NOW).model_dump()
+    sources = {SOURCE_OF + name: label for name, label in record["value_sources"].items()}
+    url = link("record", record_id=number)
+    return Target(number, f"record {number},", url, record | sources | uncited, record["species"])
+
+
+def _serve(form: ChangeForm, target: Target | None) -> ResponseReturnValue:
+    stored = target.stored if target and form.corrects else {}
+    current = {name: tidied(notation.as_typed(stored.get(name))) for name in form.fields}
+    outcome: Attempt[Outcome] = Attempt()
+    meanwhile = {}
+    if request.method == "POST":
+        seen = {name: _posted(f"was.{name}") for name in form.fields}
+        edits = {name: _posted(name) for name in form.fields if _posted(name) != seen[name]}
+        outcome = attempt(lambda: _submit(form, target, edits))
+        if outcome.value and outcome.value.status in ("applied", "proposed"):
+            return redirect(_announced(outcome.value, target), 303)
+        meanwhile = {name: (seen[name], now) for name, now in current.items() if now != seen[name]}
+    else:
+        suggested = {name: request.args[name] for name in form.fields if name in request.args}
+        edits = {**form.defaults, **suggested}
+    # After a conflict the user's edits are laid over the new state, and so undo nobody's work.
+    page = render_template(
+        "change.html",
+        form=form,
+        target=target,
+        current=current,
+        typed=current | edits,
+        outcome=outcome,
+        meanwhile=meanwhile,
+        choices=change_forms.CHOICES,
+        long_text=change_forms.LONG_TEXT,
+        parameters=PARAMETERS,
+    )
+    return page, outcome.status
+
+
+def _posted(name: str) -> str:
+    return tidied(request.form.get(name, ""))
+
+
+def _submit(form: ChangeForm, target: Target | None, edits: Fields) -> Outcome:
+    user, context = require_user(), current_context()
+    if form.corrects and not edits:
+        raise InvalidInputError("Nothing differs from what is stored. Change a field first.")
+    for name in (*form.required, "reason"):
+        if not _posted(name):
+            raise InvalidInputError(f"{notation.label(name)} is needed.", name)
+    fields: dict[str, object] = {"reason": _posted("reason"), **_as_change(edits)}
+    if target:
+        fields["version"] = _posted("version")
+    if "into" in edits:
+        asked_for = validated(species.SpeciesRequest, {"q": edits["into"]})
+        fields["into"] = species.species_id_for(context, asked_for.q or "")
+    submission = Submission(validated(form.change, fields), target.id if target else 0)
+    action = request.form.get("action")
+    handling = Handling(dry_run=action == "preview", propose=action == "propose")
+    return curation.submit(context, user, submission, handling)
+
+
+def _as_change(edits: Fields) -> dict[str, object]:
+    fields: dict[str, object] = {
+        name: text or None for name, text in edits.items() if not name.startswith(SOURCE_OF)
+    }
+    sources = {
+        name: edits[SOURCE_OF + name] or None for name in PARAMETERS if SOURCE_OF + name in edits
+    }
+    # A value that is withdrawn takes its source with it.
+    if sources := {name: label for name, label in sources.items() if label or _posted(name)}:
+        fields["value_sources"] = sources
+    if "source" in request.form and edits.keys() & {"citation", "doi"}:
+        fields["source"] = _posted("source") or None
+    return fields
+
+
+def _announced(outcome: Outcome, target: Target | None) -> str:
+    """Say what happened on the next page, and give that page's URL."""
+    if outcome.status == "proposed":
+        flash("Sent for review. It takes effect when a curator accepts it.")
+        return link("proposal", proposal_id=outcome.proposal_id)
+    flash(f"Saved as revision {outcome.revision}.")
+    if outcome.record:
+        return link("record", record_id=outcome.record["id"])
+    return target.url if target else link("revision", revision_id=outcome.revision)

@@ -1,0 +1,121 @@
+"""Explore: filters with counts, a scatter plot and a sortable table."""
+
+from flask import redirect, render_template
+from flask.typing import ResponseReturnValue
+
+from db.filters import Filter
+from service.api.routing import current_context
+from service.pages import notation
+from service.pages.links import Query, current_query, here, record_link
+from service.pages.plots.chart import Chart, Dot, Dots
+from service.pages.plots.scales import Axis
+from service.pages.plots.svg import GREY, PALETTE
+from service.pages.views import PAGE_SIZE, attempt, blueprint, filter_and
+from service.usecases import browsing, records, reference, releases
+from service.usecases.schema import AsOf, Paging
+
+_VIEW_OPTIONS = ("sort", "limit", "offset", "x", "y")
+_CONDITION = ("where", "test", "value")
+_RANGES = ("m", "tmax", "k", "linf_cm", "length_cm", "temperature_c")
+_TESTS = {
+    "": "is",
+    "ne": "is not",
+    "contains": "contains",
+    "gt": "is above",
+    "lt": "is below",
+    "known": "is known",
+    "unknown": "is unknown",
+}
+
+
+@blueprint.get("/explore")
+def explore() -> ResponseReturnValue:
+    context, query = current_context(), current_query()
+    if query.only(_CONDITION):
+        return redirect(here(_with_condition(query)))
+    result = attempt(lambda: _look(query))
+    page = render_template(
+        "explore.html",
+        query=query,
+        selection=query.without(_VIEW_OPTIONS),
+        result=result,
+        conditions=conditions(query.without(_VIEW_OPTIONS)),
+        subsets=reference.list_saved_filters(context, AsOf(release=None)).items,
+        releases=releases.list_releases(context, Paging(limit=PAGE_SIZE, offset=0)).items,
+        ranges=_RANGES,
+        tests=_TESTS,
+        plottable={name: notation.label_with_unit(name) for name in browsing.PLOTTABLE},
+    )
+    return page, result.status
+
+
+def _with_condition(query: Query) -> Query:
+    """The free condition of the form, written in the filter language."""
+    field, test, value = (query.get(name) for name in _CONDITION)
+    rest = query.without(_CONDITION)
+    if not field:
+        return rest
+    if test in ("known", "unknown"):
+        return rest.set(**{f"{field}__isnull": str(test == "unknown").lower()})
+    return rest.plus(f"{field}__{test}" if test else field, value) if value else rest
+
+
+def conditions(selection: Query) -> list[tuple[str, str, str]]:
+    """Each name and value of a filter, with its meaning. One that is refused stays as typed."""
+
+    def in_words(name: str, value: str) -> str:
+        parsed = attempt(lambda: Filter.parse([(name, value)])).value
+        if parsed is None or not (parsed.terms or parsed.one_per_species):
+            return f"{name} = {value}"
+        if parsed.one_per_species:
+            return "One record per species"
+        term = parsed.terms[0]
+        return notation.label(term.field) + term.sentence().removeprefix(term.field)
+
+    return [(name, value, in_words(name, value)) for name, value in selection]
+
+
+def _look(query: Query) -> dict[str, object]:
+    context = current_context()
+    listing = query.without(["x", "y"]).set(
+        limit=query.all("limit") or PAGE_SIZE, sort=query.all("sort") or "species"
+    )
+    wanted, request = filter_and(records.RecordsRequest, listing)
+    page = records.list_records(context, wanted, request)
+    x, y = query.get("x") or _fullest_axis(wanted), query.get("y", "m")
+    points = browsing.scatter(context, wanted, x, y)
+    return {
+        "page": page,
+        "request": request,
+        "facets": records.facets(context, wanted).facets,
+        "x": x,
+        "y": y,
+        "points": points,
+        "plot": _scatter_plot(points, x, y),
+    }
+
+
+def _fullest_axis(wanted: Filter) -> str:
+    """Maximum age, unless it would leave most of what K shows out of the plot."""
+    tmax, k = (browsing.known_count(current_context(), wanted, name) for name in ("tmax", "k"))
+    return "tmax" if 2 * tmax >= k else "k"
+
+
+def axis_of(field: str) -> Axis:
+    return Axis(notation.label_with_unit(field), log=browsing.is_logarithmic(field))
+
+
+def _scatter_plot(points: browsing.Scatter, x: str, y: str) -> Chart:
+    by_compilation: dict[str, list[Dot]] = {}
+    for row in points.frame.to_dict("records"):
+        values = ", ".join(f"{name} = {notation.shown(row[name])}" for name in (x, y))
+        title = f"{row['species']} (record {row['id']}): {values}"
+        dot = Dot(row[x], row[y], title, record_link(row["id"]))
+        by_compilation.setdefault(row["compilation"], []).append(dot)
+    # The largest go underneath, where they hide nothing.
+    names = sorted(by_compilation, key=lambda name: -len(by_compilation[name]))
+    layers = [Dots(by_compilation[n], colour, n) for n, colour in zip(names, PALETTE, strict=False)]
+    if others := [dot for name in names[len(PALETTE) :] for dot in by_compilation[name]]:
+        layers.append(Dots(others, GREY, "other compilations"))
+    title = f"{notation.label(y)} against {notation.label(x)}"
+    return Chart(title, axis_of(x), axis_of(y), layers, height=350)

@@ -1,0 +1,85 @@
+"""A page's state is its query string; links are variations of it."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlencode
+
+from flask import request, url_for
+
+from service.pages.notation import as_typed
+
+
+@dataclass(frozen=True)
+class Query:
+    pairs: tuple[tuple[str, str], ...] = ()
+
+    def __iter__(self) -> Iterator[tuple[str, str]]:
+        return iter(self.pairs)
+
+    def __bool__(self) -> bool:
+        return bool(self.pairs)
+
+    def __contains__(self, name: str) -> bool:
+        return bool(self.all(name))
+
+    def all(self, name: str) -> list[str]:
+        return [value for key, value in self.pairs if key == name]
+
+    def listed(self, name: str) -> list[str]:
+        """The values of a name that may be repeated or separated by commas."""
+        return [part.strip() for value in self.all(name) for part in value.split(",")]
+
+    def get(self, name: str, default: str = "") -> str:
+        return next(iter(self.all(name)), default)
+
+    def spelt_like(self, name: str, value: str) -> str | None:
+        """That value as the query has it, since filters ignore case."""
+        return next((each for each in self.all(name) if each.lower() == value.lower()), None)
+
+    def only(self, names: Collection[str]) -> "Query":
+        return Query(tuple(pair for pair in self.pairs if pair[0] in names))
+
+    def without(self, names: Collection[str]) -> "Query":
+        return Query(tuple(pair for pair in self.pairs if pair[0] not in names))
+
+    def plus(self, name: str, value: object) -> "Query":
+        return Query(tuple(dict.fromkeys([*self.pairs, (name, as_typed(value))])))
+
+    def minus(self, name: str, value: str) -> "Query":
+        return Query(tuple(pair for pair in self.pairs if pair != (name, value)))
+
+    def toggled(self, name: str, value: str) -> "Query":
+        return self.minus(name, value) if (name, value) in self.pairs else self.plus(name, value)
+
+    def set(self, **values: object) -> "Query":
+        """Replace these names' values. A list repeats its name, and None removes it."""
+        query = self.without(values)
+        for name, given in values.items():
+            for value in given if isinstance(given, list) else [given]:
+                query = query.plus(name, value) if as_typed(value) else query
+        return query
+
+
+def current_query() -> Query:
+    return Query(tuple(request.args.items(multi=True)))
+
+
+def link(endpoint: str, query: Query | None = None, anchor: str = "", **parts: Any) -> str:
+    """An endpoint without a dot is a page."""
+    path = url_for(endpoint if "." in endpoint else f"pages.{endpoint}", **parts)
+    return path + (f"?{urlencode(query.pairs)}" if query else "") + (anchor and f"#{anchor}")
+
+
+def here(query: Query | None = None, anchor: str = "") -> str:
+    """This same page, with another query."""
+    return link(request.endpoint or "predict", query, anchor, **request.view_args or {})
+
+
+def as_of() -> Query:
+    """What a link must carry to stay in the release that is being read."""
+    return current_query().only(["release"])
+
+
+def record_link(record_id: int) -> str:
+    return link("record", as_of(), record_id=record_id)

@@ -1,0 +1,53 @@
+"""SVG elements, with all text escaped."""
+
+import re
+from collections.abc import Iterable
+
+from markupsafe import Markup, escape
+
+INK, MUTED, RULE, GRID = "#1c2a33", "#5a6872", "#9aa6ae", "#e6eaed"
+BLUE, ORANGE, GREY = "#0b5d7a", "#b9500b", "#a9b4bb"
+# After Okabe and Ito, so that they differ for colour-blind readers too.
+PALETTE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+LETTER_WIDTH = 6.6  # on average, at the plots' font size
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def tag(name: str, *children: str, **attributes: object) -> Markup:
+    """`stroke_width=2` gives stroke-width="2". An attribute that is None is left out."""
+    written = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{_as_text(value)}"'
+        for key, value in attributes.items()
+        if value is not None
+    )
+    return Markup(f"<{name}{written}>{''.join(map(_as_text, children))}</{name}>")
+
+
+def _as_text(value: object) -> str:
+    return f"{value:.1f}" if isinstance(value, float) else _NOT_XML.sub("", escape(value))
+
+
+def text(words: str, x: float, y: float, anchor: str = "start", **attributes: object) -> Markup:
+    return tag("text", words, x=x, y=y, text_anchor=anchor, **attributes)
+
+
+def line(x1: float, y1: float, x2: float, y2: float, colour: str, **attributes: object) -> Markup:
+    return tag("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=colour, **attributes)
+
+
+def document(title: str, width: int, height: int, parts: Iterable[str]) -> Markup:
+    return tag(
+        "svg",
+        tag("rect", width=width, height=height, fill="#fff"),
+        *parts,
+        xmlns="http://www.w3.org/2000/svg",
+        viewBox=f"0 0 {width} {height}",
+        width=width,
+        height=height,
+        role="img",
+        aria_label=title,
+        font_family="'Segoe UI', 'Helvetica Neue', Arial, sans-serif",
+        font_size="12.5",
+        fill=INK,
+    )

@@ -1,0 +1,165 @@
+"""Refit: one model fitted to the selection, predictions from it, and the ranking of models."""
+
+from collections.abc import Mapping
+
+from flask import redirect, render_template, request
+from flask.typing import ResponseReturnValue
+
+from db.errors import InvalidInputError
+from db.filters import Filter
+from db.inputs import validated
+from service.api.routing import current_context
+from service.pages import refit_plots
+from service.pages.explore import conditions
+from service.pages.links import Query, current_query, here
+from service.pages.progress import current_progress, reports_progress
+from service.pages.views import Attempt, attempt, blueprint, filter_and, names_of
+from service.rationing import costly
+from service.usecases import browsing
+from service.usecases.fits import write_up
+from service.usecases.fits.cautions import FEW_RECORDS
+from service.usecases.fits.comparisons import Comparison, ComparisonRequest, compare
+from service.usecases.fits.fit import fit_model
+from service.usecases.fits.models import ModelList, ModelReply, list_models
+from service.usecases.fits.replies import FitReply
+from service.usecases.fits.requests import FitRequest, ModelOptions
+
+STOCK = "stock."
+_FIRST_CHOICES = ("hoenig_lm", "gislason_no_temperature", "pauly_lm_no_temperature")
+_DEFAULT_REPLICATES = 2000
+_NOT_FOR_RANKING = {*ModelOptions.model_fields, *names_of(FitRequest)} - {
+    *("include", "seed", "cv", "repeats")
+}
+# With more records than this, the bootstrap and the ranking wait until they are asked for.
+QUICK_RECORDS = 2000
+
+
+@blueprint.get("/refit")
+@reports_progress
+@costly
+def refit() -> ResponseReturnValue:
+    query, listed = current_query(), list_models()
+    models = {each.id: each for each in listed.items}
+    stock = {name.removeprefix(STOCK): value for name, value in query if name.startswith(STOCK)}
+    fitting = query.without(["model", *(STOCK + name for name in stock)])
+    selection = fitting.without(names_of(FitRequest))
+    if "model" not in query:
+        return redirect(here(_with_first_model(query, selection, models)))
+    model = models.get(query.get("model"))
+    stale = [name for name in ModelOptions.model_fields if model and name not in model.options]
+    if query.only(stale):  # left in the form by the model that was chosen before
+        return redirect(here(query.without(stale)))
+
+    inputs = list(dict.fromkeys([*model.inputs, *model.optional])) if model else []
+    stock = {name: value for name, value in stock.items() if name in inputs}
+    predicting = attempt(lambda: _with_stock(fitting, stock, model)) if stock else Attempt(fitting)
+    api_query = fitting if predicting.value is None else predicting.value
+    fit = attempt(lambda: _fit(query.get("model"), api_query))
+    page = render_template(
+        "refit.html",
+        query=query,
+        selection=selection,
+        conditions=conditions(selection),
+        api_query=api_query,
+        ranking_query=fitting.without(_NOT_FOR_RANKING).minus("cv", "none"),
+        model=model,
+        model_groups=_by_input(listed),
+        option_choices=_option_choices(listed),
+        inputs=inputs,
+        predicting=predicting,
+        fit=fit,
+        quick_records=QUICK_RECORDS,
+        **_drawn(fit.value, selection) if fit.value else {},
+    )
+    return page, max(fit.status, predicting.status)
+
+
+def _with_first_model(query: Query, selection: Query, models: Mapping[str, ModelReply]) -> Query:
+    """The first of the usual models that the selection has enough records for."""
+    needs = [models[name].needs for name in _FIRST_CHOICES]
+    counts = attempt(
+        lambda: browsing.usable_counts(current_context(), Filter.parse(selection), needs)
+    ).value or [0]
+    enough = min(FEW_RECORDS, max(counts))
+    name, count = next(
+        pair for pair in zip(_FIRST_CHOICES, counts, strict=False) if pair[1] >= enough
+    )
+    replicates = _DEFAULT_REPLICATES if count <= QUICK_RECORDS else None
+    return query.set(model=name, bootstrap=query.get("bootstrap") or replicates)
+
+
+def _with_stock(fitting: Query, stock: Mapping[str, str], model: ModelReply | None) -> Query:
+    """Checked apart from the fit, so that a slip in a stock does not take the fit away."""
+    for name in model.inputs if model else ():
+        if name not in stock:
+            raise InvalidInputError(f"Give {name} too: this model needs it.", name)
+    for name, value in stock.items():
+        if "," in value:
+            raise InvalidInputError("Write it without a comma, as in 0.25.", name)
+        try:
+            validated(FitRequest, {"predict": [f"{name}:{value}"]})
+        except InvalidInputError as error:
+            raise InvalidInputError(error.faults[0].message, name) from None
+    return fitting.plus("predict", ",".join(f"{name}:{value}" for name, value in stock.items()))
+
+
+def _fit(model: str, query: Query) -> FitReply:
+    wanted, options = filter_and(FitRequest, query.set(detail="true"))
+    return fit_model(current_context(), model, wanted, options, current_progress())
+
+
+def _drawn(fit: FitReply, selection: Query) -> dict[str, object]:
+    named = {value for _, value in selection.only(["species", "species__ne"])}
+    cited = (f"[{number}] {text}" for number, text in enumerate(fit.citations or (), start=1))
+    return {
+        "methods": "\n".join([fit.methods or "", "", *cited]),
+        "plots": refit_plots.plots_of(fit),
+        "names": {record.species for record in fit.records or ()} | named,
+        "most_influential": refit_plots.most_influential(fit),
+        "snippets": write_up.snippets(fit.url, request.url_root.rstrip("/")),
+    }
+
+
+def _by_input(listed: ModelList) -> dict[str, list[ModelReply]]:
+    groups: dict[str, list[ModelReply]] = {}
+    for model in listed.items:
+        title = "From growth"
+        if model.options:
+            title = "With options"
+        elif "length_cm" in model.needs:
+            title = "By size"
+        elif "tmax" in model.needs:
+            title = "From longevity"
+        groups.setdefault(title, []).append(model)
+    return groups
+
+
+def _option_choices(listed: ModelList) -> dict[str, Mapping[str, str]]:
+    return {
+        "terms": listed.terms,
+        "taxon": {name: name for name in listed.taxa},
+        "components": {each.id: each.name for each in listed.items if not each.options},
+    }
+
+
+@blueprint.get("/ranking")
+@reports_progress
+@costly
+def ranking() -> ResponseReturnValue:
+    context, query = current_context(), current_query()
+
+    def rank() -> Comparison:
+        wanted, options = filter_and(ComparisonRequest, query)
+        key = ("ranking", browsing.state_stamp(context, wanted), query)
+        return context.cached(key, lambda: compare(context, wanted, options, current_progress()))
+
+    ranked = attempt(rank)
+    selection = query.without(names_of(ComparisonRequest))
+    page = render_template(
+        "ranking.html",
+        query=query,
+        ranked=ranked,
+        selection=selection,
+        conditions=conditions(selection),
+    )
+    return page, ranked.status

@@ -1,0 +1,91 @@
+"""The plots of the Refit page."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from service.pages.explore import axis_of
+from service.pages.links import record_link
+from service.pages.notation import rounded
+from service.pages.plots.chart import Band, Chart, Dot, Dots, Layer, Line, Place
+from service.pages.plots.scales import Axis
+from service.pages.plots.svg import BLUE, INK, MUTED, ORANGE
+from service.usecases.browsing import thinned
+from service.usecases.fits.replies import Curve, FitReply, FittedRecord
+
+_MOST_LISTED = 6
+_FITTED = Axis("Fitted M (per year)", log=True)
+
+
+@dataclass(frozen=True)
+class FitPlots:
+    curves: list[tuple[Curve, Chart]]
+    observed: Chart
+    residuals: Chart
+    drawn: int  # how many of the records
+    not_positive: int  # records whose fitted M has no place on a log axis
+
+
+def plots_of(fit: FitReply) -> FitPlots:
+    every = fit.records or []
+    rows = set(thinned([each.fitted for each in every], [each.observed for each in every]))
+    records = [each for row, each in enumerate(every) if row in rows or each.influential]
+    positive = [each for each in records if each.residual_log is not None]
+    fitted = [each.fitted for each in positive] or [1.0]
+    ends = (min(fitted), max(fitted))
+    observed = [
+        *_dots(positive, lambda each: (each.fitted, each.observed)),
+        Line([(end, end) for end in ends], INK, "Observed = fitted", width=1),
+    ]
+    residuals = [
+        *_dots(positive, lambda each: (each.fitted, each.residual_log or 0.0)),
+        Line([(end, 0.0) for end in ends], INK, width=1),
+    ]
+    return FitPlots(
+        curves=[(each, _curve(fit, each, records)) for each in fit.curves or () if each.points],
+        observed=Chart(
+            "Observed against fitted M", _FITTED, Axis("Observed M (per year)", log=True), observed
+        ),
+        residuals=Chart("Residuals", _FITTED, Axis("ln(observed M / fitted M)"), residuals),
+        drawn=len(records),
+        not_positive=sum(each.residual_log is None for each in every),
+    )
+
+
+def most_influential(fit: FitReply) -> list[FittedRecord]:
+    """All that move the fit by themselves, and the runners-up."""
+    ranked = sorted(
+        (each for each in fit.records or () if each.influential or each.cooks_distance),
+        key=lambda each: (not each.influential, -(each.cooks_distance or float("inf"))),
+    )
+    return ranked[: max(_MOST_LISTED, len(fit.influential))]
+
+
+def _dots(records: Sequence[FittedRecord], place: Callable[[FittedRecord], Place]) -> list[Layer]:
+    def dot(record: FittedRecord) -> Dot:
+        title = (
+            f"{record.species} (record {record.id}): M = {rounded(record.observed)}, "
+            f"fitted {rounded(record.fitted)}"
+        )
+        return Dot(*place(record), title, record_link(record.id))
+
+    ordinary = Dots([dot(each) for each in records if not each.influential], MUTED, "Records")
+    flagged = Dots([dot(each) for each in records if each.influential], ORANGE, "Influential")
+    return [layer for layer in (ordinary, flagged) if layer.dots]
+
+
+def _curve(fit: FitReply, curve: Curve, records: Sequence[FittedRecord]) -> Chart:
+    along = curve.input
+    known = [each for each in records if isinstance(each.inputs.get(along), float)]
+    layers: list[Layer] = [
+        Band(
+            [(point.x, point.low, point.high) for point in curve.points],
+            label=f"{100 * fit.level:g}% prediction band",
+        ),
+        *_dots(known, lambda each: (float(each.inputs[along]), each.observed)),
+        Line([(point.x, point.m) for point in curve.points], BLUE, "This fit"),
+    ]
+    published = [(point.x, point.published) for point in curve.points if point.published]
+    if fit.published and published:
+        layers.append(Line(published, INK, f"Published: {fit.published.id}", True, 1.5))
+    height = 360 if len(fit.curves or ()) == 1 else 300
+    return Chart(f"M against {along}", axis_of(along), axis_of("m"), layers, height)

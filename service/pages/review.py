@@ -1,0 +1,131 @@
+"""Curate: the review queue, uploads with their preview, the checks and the history."""
+
+from flask import flash, redirect, render_template, request
+from flask.typing import ResponseReturnValue
+
+from db.errors import InvalidInputError
+from db.importers.formats import FORMATS
+from db.vocabulary import METHODS
+from service.api import arguments
+from service.api.routing import current_context
+from service.pages.forms import chosen_file, filled_fields
+from service.pages.links import Query, current_query, link
+from service.pages.sign_in import require_user, sign_in_first, signed_in_user
+from service.pages.views import (
+    PAGE_SIZE,
+    Attempt,
+    asked,
+    asked_page,
+    attempt,
+    blueprint,
+    filter_and,
+)
+from service.rationing import costly
+from service.usecases import browsing, curation, imports, reference, review
+from service.usecases.checks import ChecksRequest, run_checks
+from service.usecases.curation import Outcome
+
+
+@blueprint.get("/curate")
+def curate() -> str:
+    query = current_query()
+    paging = asked_page(review.ProposalsRequest, query.set(status=query.get("status", "pending")))
+    queue = review.list_proposals(current_context(), paging)
+    return render_template("curate.html", queue=queue, paging=paging)
+
+
+@blueprint.get("/curate/proposals/<int:proposal_id>")
+def proposal(proposal_id: int) -> str:
+    return _proposal_page(proposal_id, Attempt())
+
+
+def _proposal_page(proposal_id: int, decision: Attempt[str]) -> str:
+    found = review.get_proposal(current_context(), proposal_id, signed_in_user())
+    oldest = review.ProposalsRequest(status="pending", limit=1, offset=0)
+    waiting = review.list_proposals(current_context(), oldest).items
+    following = waiting[0].id if waiting else None
+    return render_template("proposal.html", proposal=found, decision=decision, following=following)
+
+
+@blueprint.post("/curate/proposals/<int:proposal_id>")
+@costly
+def decide(proposal_id: int) -> ResponseReturnValue:
+    decision = attempt(lambda: _decide(proposal_id, request.form.get("action", "")))
+    if decision.value is None:
+        return _proposal_page(proposal_id, decision), decision.status
+    flash(decision.value)
+    return redirect(link("proposal", proposal_id=proposal_id), 303)
+
+
+def _decide(proposal_id: int, action: str) -> str:
+    context, user = current_context(), require_user()
+    if action in ("confirm", "propose"):
+        return _in_words(review.confirm_draft(context, user, proposal_id, action == "propose"))
+    reason = asked(review.Decision, filled_fields().only(["reason"]))
+    if action == "accept":
+        return _in_words(review.accept(context, user, proposal_id, reason))
+    if action != "reject":
+        raise InvalidInputError("Choose to accept or to reject it.")
+    review.reject(context, user, proposal_id, reason)
+    return "Rejected. The proposal is kept, with your reason."
+
+
+def _in_words(outcome: Outcome) -> str:
+    if outcome.status == "proposed":
+        return "Sent for review. It takes effect when a curator accepts it."
+    if outcome.revision is None:
+        return "The database already held all of this, so nothing changed."
+    return f"Saved as revision {outcome.revision}."
+
+
+@blueprint.get("/curate/upload")
+def upload() -> ResponseReturnValue:
+    return sign_in_first() or _upload_page(Query(), Attempt())
+
+
+def _upload_page(typed: Query, drafted: Attempt[Outcome]) -> str:
+    methods = {each.id: each.label for each in METHODS.values()}
+    return render_template(
+        "upload.html", typed=typed, drafted=drafted, formats=list(FORMATS), methods=methods
+    )
+
+
+@blueprint.post("/curate/upload")
+@costly
+def preview_upload() -> ResponseReturnValue:
+    typed = filled_fields()
+
+    def draft() -> Outcome:
+        user, options = require_user(), asked(imports.ImportRequest, typed)
+        submission = imports.submission_for(options, chosen_file("file"), arguments.upload("taxa"))
+        return curation.draft(current_context(), user, submission)
+
+    drafted = attempt(draft)
+    if drafted.value is None:
+        return _upload_page(typed, drafted), drafted.status
+    return redirect(link("proposal", proposal_id=drafted.value.proposal_id), 303)
+
+
+@blueprint.get("/curate/checks")
+@costly
+def checks() -> str:
+    query = current_query()
+    wanted, paging = filter_and(ChecksRequest, query.set(limit=query.get("limit") or PAGE_SIZE))
+    report = run_checks(current_context(), wanted, paging)
+    names = browsing.species_names(current_context(), wanted)
+    return render_template("checks.html", report=report, paging=paging, names=names)
+
+
+@blueprint.get("/history")
+def history() -> str:
+    paging = asked_page(reference.PageAsOf)
+    listing = reference.list_revisions(current_context(), paging)
+    return render_template("history.html", listing=listing, paging=paging)
+
+
+@blueprint.get("/history/<int:revision_id>")
+@costly
+def revision(revision_id: int) -> str:
+    paging = asked_page(reference.PageAsOf)
+    found = reference.get_revision(current_context(), revision_id, paging)
+    return render_template("revision.html", revision=found, paging=paging)

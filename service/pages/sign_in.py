@@ -1,0 +1,60 @@
+"""Signing in by token. The session keeps only its digest, so revoking a token signs out."""
+
+import re
+
+from flask import redirect, render_template, request, session
+from flask.typing import ResponseReturnValue
+
+from db.accounts import Role, User, digest
+from db.errors import NotSignedInError
+from service.api.routing import current_context
+from service.pages.links import Query, current_query, here, link
+from service.pages.views import attempt, blueprint
+from service.rationing import sign_in_attempt
+from service.usecases.sign_in import user_for_digest
+
+_KEY = "token_sha256"
+# Browsers read //host, /\host and the same with a tab between as other sites.
+_OWN_PATH = re.compile(r"/(?![/\\])[!-~]*")
+
+
+def signed_in_user() -> User | None:
+    sha256 = session.get(_KEY)
+    return attempt(lambda: user_for_digest(current_context(), sha256)).value if sha256 else None
+
+
+def require_user(role: Role = "contributor") -> User:
+    user = signed_in_user()
+    if user is None:
+        raise NotSignedInError(
+            "You are no longer signed in. Sign in again in another tab, then send this form again."
+        )
+    user.require(role)
+    return user
+
+
+def sign_in_first() -> ResponseReturnValue | None:
+    """Send a visitor to sign in, and back. A form that was sent is refused where it stands."""
+    if request.method == "POST" or signed_in_user():
+        return None
+    return redirect(link("sign_in", Query().set(next=here(current_query()))))
+
+
+@blueprint.route("/sign-in", methods=["GET", "POST"])
+@sign_in_attempt
+def sign_in() -> ResponseReturnValue:
+    if request.method != "POST":
+        return render_template("sign_in.html", problem=None)
+    sha256 = digest(request.form.get("token", "").strip())
+    found = attempt(lambda: user_for_digest(current_context(), sha256))
+    if found.problem:
+        return render_template("sign_in.html", problem=found.problem), found.status
+    session[_KEY] = sha256
+    wanted = request.args.get("next", "")
+    return redirect(wanted if _OWN_PATH.fullmatch(wanted) else link("curate"), 303)
+
+
+@blueprint.post("/sign-out")
+def sign_out() -> ResponseReturnValue:
+    session.clear()
+    return redirect(link("curate"), 303)

@@ -1,0 +1,66 @@
+"""What all views share: their blueprint, reading the query, and showing a refusal in place."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from flask import Blueprint
+
+from db.errors import RefusedError
+from db.filters import Filter
+from db.inputs import M
+from estimators.errors import EstimatorError
+from service.api import arguments
+from service.api.problems import Problem, problem_for
+from service.pages.links import Query, current_query
+
+T = TypeVar("T")
+PAGE_SIZE = 50
+
+blueprint = Blueprint("pages", __name__, static_folder="static", template_folder="templates")
+
+
+@dataclass(frozen=True)
+class Attempt(Generic[T]):
+    """A result, or the reason why there is none. With neither, nothing was asked."""
+
+    value: T | None = None
+    problem: Problem | None = None
+
+    @property
+    def status(self) -> int:
+        return self.problem.status if self.problem else 200
+
+    @property
+    def faults(self) -> dict[str, str]:
+        """What is wrong, by the field that it concerns."""
+        if not self.problem:
+            return {}
+        whole = {self.problem.field: self.problem.detail} if self.problem.field else {}
+        return whole | {each.field: each.message for each in self.problem.errors if each.field}
+
+
+def attempt(work: Callable[[], T]) -> Attempt[T]:
+    try:
+        return Attempt(work())
+    except (RefusedError, EstimatorError) as error:
+        return Attempt(problem=problem_for(error))
+
+
+def asked(model: type[M], query: Query | None = None) -> M:
+    return arguments.from_pairs(model, current_query() if query is None else query)
+
+
+def asked_page(model: type[M], query: Query | None = None) -> M:
+    """The same, for a listing: one screenful unless the URL says otherwise."""
+    query = current_query() if query is None else query
+    return asked(model, query if "limit" in query else query.set(limit=PAGE_SIZE))
+
+
+def filter_and(model: type[M], query: Query) -> tuple[Filter, M]:
+    wanted, rest = arguments.filter_and_rest(model, query)
+    return wanted, arguments.from_pairs(model, rest)
+
+
+def names_of(model: type[M]) -> list[str]:
+    return list(arguments.parameter_names(model))

@@ -1,0 +1,133 @@
+"""What pages ask for: points to plot, names to suggest, and life histories to start from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from db import records, schema
+from db.errors import InvalidInputError
+from db.fields import FIELDS, PARAMETERS
+from db.filters import Filter, Term
+from db.flags import SUSPICIOUS
+from service.context import Context
+from service.usecases.selection import select_for_fit
+from service.usecases.species import SpeciesDetail, SpeciesRequest, list_species
+
+Rank = Literal["species", "genus", "family", "order", "class"]
+MOST_POINTS = 2000
+PLOTTABLE = tuple(name for name, field in FIELDS.items() if field.kind == "number")
+_SUGGESTIONS = 15
+# Of two life histories, the one with the weightier values is the better start.
+_WORTH = {"tmax": 100, "k": 20, "linf_cm": 20}
+_NOT_DIRECT = "M not known to be direct"
+_CAUTIONS = ("rejected", "captive", "doubtful", "source_retracted", *SUSPICIOUS, _NOT_DIRECT)
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """`frame` holds at most MOST_POINTS of the `plottable` records."""
+
+    frame: pd.DataFrame
+    plottable: int
+
+
+@dataclass(frozen=True)
+class LifeHistory:
+    values: dict[str, float]
+    compilation: str
+    locality: str | None
+    cautions: list[str]
+    record: dict[str, object] | None = None  # None for a study that gave no M
+
+
+def is_logarithmic(field: str) -> bool:
+    """Whether the field is always positive, so that a logarithmic axis loses nothing."""
+    return FIELDS[field].above == 0
+
+
+def scatter(context: Context, wanted: Filter, x: str, y: str) -> Scatter:
+    for axis, name in (("x", x), ("y", y)):
+        if name not in PLOTTABLE:
+            raise InvalidInputError(f"{axis} is one of {', '.join(PLOTTABLE)}.", axis)
+    columns = list(dict.fromkeys(["id", "species", "compilation", x, y]))
+    with context.reading_for(wanted) as snapshot:
+        frame = records.frame(snapshot, wanted, columns).dropna(subset=[x, y])
+    return Scatter(frame.iloc[thinned(frame[x].tolist(), frame[y].tolist())], len(frame))
+
+
+def known_count(context: Context, wanted: Filter, field: str) -> int:
+    with context.reading_for(wanted) as snapshot:
+        return records.total(snapshot, wanted.narrowed(Filter((Term(field, "isnull", (False,)),))))
+
+
+def thinned(*columns: Sequence[float]) -> list[int]:
+    """The rows to draw: all, or a fixed random sample together with each column's extremes."""
+    size = len(columns[0])
+    if size <= MOST_POINTS:
+        return list(range(size))
+    orders = [np.argsort(column) for column in columns]
+    extremes = [int(row) for order in orders for row in (*order[:10], *order[-10:])]
+    sample = np.random.default_rng(0).choice(size, MOST_POINTS, replace=False).tolist()
+    return sorted(list(dict.fromkeys(extremes + sample))[:MOST_POINTS])
+
+
+def suggested_names(context: Context, rank: Rank, request: SpeciesRequest) -> dict[str, str]:
+    """Names that hold the text `q`, each with its common name if it has one."""
+    if rank == "species":
+        found = list_species(context, request.model_copy(update={"limit": _SUGGESTIONS}))
+        return {each.name: each.common_name or "" for each in found.items}
+    column = schema.species.c[rank]
+    with context.reading(request.release) as snapshot:
+        query = snapshot.select(schema.species, column).distinct().order_by(column)
+        query = query.where(column.icontains(request.q or "", autoescape=True))
+        return dict.fromkeys(snapshot.connection.scalars(query.limit(_SUGGESTIONS)), "")
+
+
+def species_names(context: Context, wanted: Filter) -> list[str]:
+    with context.reading_for(wanted) as snapshot:
+        return [name for name, _ in records.counts_by(snapshot, wanted, "species") if name]
+
+
+def life_histories(species: SpeciesDetail) -> list[LifeHistory]:
+    """Each as one study gave it, since K and Linf of different studies do not go together.
+
+    The best start comes first: with nothing against it, and the most useful values.
+    """
+    found = []
+    for record in species.records:
+        values = {name: record[name] for name in PARAMETERS if record[name] is not None}
+        marks = [record["quality"], record["environment"], *record["flags"]]
+        marks += [_NOT_DIRECT] * (record["method_kind"] != "direct")
+        found.append(
+            LifeHistory(values, record["compilation"], record["locality"], _cautions(marks), record)
+        )
+    for study in species.studies:
+        live = [each for each in study.values if not each.retracted]
+        values = {each.parameter: each.value for each in live if each.value is not None}
+        marks = [study.environment, *("doubtful" for each in live if each.doubt)]
+        found.append(LifeHistory(values, study.compilation, study.locality, _cautions(marks)))
+    return sorted(found, key=_worst_last)
+
+
+def _cautions(marks: Sequence[str | None]) -> list[str]:
+    return [mark.replace("_", " ") for mark in _CAUTIONS if mark in marks]
+
+
+def _worst_last(history: LifeHistory) -> tuple[bool, bool, int]:
+    worth = sum(_WORTH.get(name, 1) for name in history.values)
+    return not history.values, bool(set(history.cautions) - {_NOT_DIRECT}), -worth
+
+
+def usable_counts(context: Context, wanted: Filter, needs: Sequence[Sequence[str]]) -> list[int]:
+    """About how many records a fit could use, for each set of fields."""
+    frame = select_for_fit(context, wanted).frame
+    return [int(frame[list(fields)].notna().all(axis=1).sum()) for fields in needs]
+
+
+def state_stamp(context: Context, wanted: Filter) -> str:
+    """A key for `Context.cached` that changes whenever the state that is read does."""
+    with context.reading_for(wanted) as snapshot:
+        return snapshot.stamp()
