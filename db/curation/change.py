@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, TypeVar
 from pydantic import AfterValidator, Field, create_model
 
 from db.errors import ConflictError
-from db.fields import FIELDS, LARGEST_ID, LONGEST_TEXT
+from db.fields import FIELDS, LARGEST_ID, LONGEST_TEXT, text_fault
 from db.importers.loading import ImportSummary
 from db.inputs import Input
 from db.revisions import Revision
@@ -16,11 +16,17 @@ from db.tables import Limits
 C = TypeVar("C", bound="Change")
 Result = int | ImportSummary | None  # the id of what was added, or what an import did
 
+
+def _storable(text: str | None) -> str | None:
+    if fault := text_fault(text or ""):
+        raise ValueError(fault)
+    return text or None  # blank means unknown; the database never holds empty text
+
+
 Id = Annotated[int, Field(ge=1, le=LARGEST_ID)]
 Text = Annotated[str, Field(min_length=1, max_length=LONGEST_TEXT)]
-# Blank means unknown; the database never holds empty text.
 OptionalText = Annotated[
-    Annotated[str, Field(max_length=LONGEST_TEXT)] | None, AfterValidator(lambda text: text or None)
+    Annotated[str, Field(max_length=LONGEST_TEXT)] | None, AfterValidator(_storable)
 ]
 
 

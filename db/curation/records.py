@@ -53,6 +53,7 @@ def add(
         estimate, estimate.c.compilation_id == owner, estimate.c.row_key == key
     ):
         raise ConflictError(f"Record {twin['id']} was entered with exactly these values.")
+    source_id_for(revision, owner, source)  # refuses a label that means another paper
     record_ids, resolved = store_rows(revision, owner, {key: row})
     _refuse_overruled(resolved)
     revision.refresh_records()
