@@ -18,8 +18,10 @@ _MARKS = (
 _SAMPLE = 65_536
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_UNUSABLE = re.compile("[\0\ud800-\udfff]")
 _WORD_BEYOND_ASCII = re.compile(r"[A-Za-z]{0,20}[^\x00-\x7f\xa0]\w{0,20}")
-_UTF8_READ_AS_WESTERN = re.compile(r"[\xc2\xc3][\xa0-\xbf]|\xe2[\u20ac\u02c6]")
+# Accented letters, dashes and ∞ in UTF-8. As Windows-1252 they would be pairs such as Ã©.
+_UTF8_SEQUENCE = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2[\x80\x88][\x80-\xbf]")
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
@@ -31,8 +33,9 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
         text = data.decode(encoding or "utf-8")
     except UnicodeError as error:
         if encoding:
-            raise _undecodable(data, encoding, error) from None
-        text, encoding = _legacy_text(data), "cp1252"
+            message = f"Line {_line(data, error)} of the file is not valid {encoding} text."
+            raise InvalidInputError(message, "encoding") from None
+        text, encoding = _legacy_text(data, error), "cp1252"
         sample = _WORD_BEYOND_ASCII.search(text[:1_000_000])
         notes.append(
             "The file is not UTF-8, so it was read as Windows-1252."
@@ -40,12 +43,11 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, list[str]]:
         )
     # Old Windows programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if (
-        "\0" in text
-        or len(_CONTROL.findall(text[:1000])) > 10
-        or re.search("[\ud800-\udfff]", text)
-    ):
+    if len(_CONTROL.findall(text[:1000])) > 10:
         raise _not_a_table()
+    if broken := _UNUSABLE.search(text):
+        line = text.count("\n", 0, broken.start()) + 1
+        raise InvalidInputError(f"Line {line} of the file holds a NUL or a broken character.")
     return text, encoding or "utf-8", notes
 
 
@@ -57,23 +59,19 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
-def _legacy_text(data: bytes) -> str:
+def _legacy_text(data: bytes, utf8_error: UnicodeError) -> str:
     if b"\0" in data:
         raise _not_a_table()
+    if _UTF8_SEQUENCE.search(data) and not _NOT_WESTERN.search(data):
+        raise InvalidInputError(
+            f"The file mixes UTF-8 with another encoding, first in line {_line(data, utf8_error)}. "
+            "Save all of it as UTF-8, or give the encoding option.",
+            "encoding",
+        )
     try:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
         text = None
-    if (
-        text
-        and (mixed := _UTF8_READ_AS_WESTERN.search(text))
-        and _is_utf8_line(data, mixed.start())
-    ):
-        line = data.count(b"\n", 0, mixed.start()) + 1
-        raise InvalidInputError(
-            f"The file mixes UTF-8 (line {line}) with another encoding. Save all of it as UTF-8.",
-            "encoding",
-        )
     if text is None or _NOT_WESTERN.search(data):
         # Detection from a few words is unreliable, so it is offered and never applied.
         guess = charset_normalizer.from_bytes(data[:_SAMPLE]).best()
@@ -85,14 +83,8 @@ def _legacy_text(data: bytes) -> str:
     return text
 
 
-def _is_utf8_line(data: bytes, position: int) -> bool:
-    line = data[data.rfind(b"\n", 0, position) + 1 :].partition(b"\n")[0]
-    return "\ufffd" not in line.decode("utf-8", "replace")
-
-
-def _undecodable(data: bytes, encoding: str, error: UnicodeError) -> InvalidInputError:
-    line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-    return InvalidInputError(f"Line {line} of the file is not valid {encoding} text.", "encoding")
+def _line(data: bytes, error: UnicodeError) -> int:
+    return data.count(b"\n", 0, getattr(error, "start", 0)) + 1
 
 
 def _not_a_table() -> InvalidInputError:

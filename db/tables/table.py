@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from db.errors import Fault, InvalidInputError
 
+_FAULTS_SHOWN = 200
+
 
 class Value(NamedTuple):
     """One cell. A range has `low` and `high` and no `number`; all three are in standard units."""
@@ -56,4 +58,5 @@ class Table:
 def refuse_if_any(faults: list[Fault]) -> None:
     if faults:
         more = f" (and {len(faults) - 1:,} more)" if len(faults) > 1 else ""
-        raise InvalidInputError(f"The table cannot be read: {faults[0]}{more}", faults=faults)
+        message = f"The table cannot be read: {faults[0]}{more}"
+        raise InvalidInputError(message, faults=faults[:_FAULTS_SHOWN])

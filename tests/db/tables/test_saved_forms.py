@@ -133,6 +133,8 @@ def test_a_row_with_too_many_cells_gives_no_values(row):
         ('k,stock,tmax\n0.1,",3\n0.2,",4\n', "row 2: a stray quotation mark"),
         (CLEAN + "\n" + CLEAN.replace("(cm)", "(mm)"), "row 5: new headers or units"),
         (f"{CLEAN},,,mm,\n{FIRST}", "row 4: new headers or units"),
+        (CLEAN.encode().replace(b"nord", b"no\xe9rd"), "another encoding, first in line 2"),
+        (CLEAN.replace("south", "so\0uth"), "Line 3 of the file holds a NUL"),
         ("<html><table></table></html>", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a CSV"),
         (gzip.compress(CLEAN.encode())[:-12], "damaged"),
