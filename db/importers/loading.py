@@ -11,7 +11,7 @@ from db.duplicates import link_new_records
 from db.errors import ConflictError, InvalidInputError
 from db.fields import text_fault
 from db.flags import SUSPICIOUS
-from db.importers.rows import Batch, faults_of, refuse_if_any
+from db.importers.rows import Batch, ambiguous_sources, faults_of, refuse_if_any
 from db.importers.storing import accept_all, compilation_id, row_keys, store_rows
 from db.revisions import Revision
 from db.schema import Row, Versioned
@@ -41,7 +41,8 @@ def load(revision: Revision, batch: Batch, existing: Existing = "refuse") -> Imp
         if fault := text_fault(fact or ""):
             raise InvalidInputError(f"{name}: {fault}.", name)
     needs_m = not batch.keeps_rows_without_m
-    refuse_if_any([fault for row in batch.rows for fault in faults_of(row, needs_m)])
+    faults = [fault for row in batch.rows for fault in faults_of(row, needs_m)]
+    refuse_if_any([*faults, *ambiguous_sources(batch.rows)])
 
     compilation = compilation_id(revision, batch.compilation)
     rows = dict(zip(row_keys(batch.rows), batch.rows, strict=True))

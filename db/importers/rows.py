@@ -92,6 +92,20 @@ def refuse_if_any(faults: list[Fault]) -> None:
         raise InvalidInputError(message, faults[0].field, faults[:_FAULTS_SHOWN])
 
 
+def ambiguous_sources(rows: list[RecordRow]) -> Iterator[Fault]:
+    """A label stands for one paper, or a row would be given another row's citation."""
+    first: dict[str, str] = {}
+    for row in rows:
+        source = row.source
+        if (
+            source
+            and source.citation
+            and first.setdefault(source.label, source.citation) != source.citation
+        ):
+            cause = f"{source.label!r} has another citation in an earlier row"
+            yield Fault(cause, "source", row.line)
+
+
 def faults_of(row: RecordRow, needs_m: bool = True) -> Iterator[Fault]:
     """What makes the row impossible to store. What is merely doubtful becomes a flag instead."""
     for name, cause in _causes(row, needs_m):

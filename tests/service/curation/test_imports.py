@@ -35,6 +35,11 @@ def test_one_bad_row_stops_the_whole_import(client, curator):
     assert revision(client) == before
 
 
+def test_one_label_for_two_papers_is_refused(client, curator):
+    table = "species,m,source,citation\nA b,0.2,X 2000,First paper.\nA c,0.3,X 2000,Second paper.\n"
+    assert "row 3" in problem(upload(client, curator, table))["detail"]
+
+
 def test_the_same_table_saved_another_way_changes_nothing(client, curator):
     applied(upload(client, curator, TABLE))
     again = upload(client, curator, TABLE.replace(",", ";").replace(".", ",").encode("utf-16")).json
