@@ -155,7 +155,9 @@ def _by_size(request: CurveRequest) -> list[Estimator]:
     for each in chosen:
         if not each.by_size and each.id in listed_names(request.estimator):
             raise InvalidInputError(f"{each.id} does not vary with size or age.", "estimator")
-    return [each for each in chosen if each.by_size]
+    if not (by_size := [each for each in chosen if each.by_size]):
+        raise InvalidInputError("Name estimators by size, such as lorenzen1996.", "estimator")
+    return by_size
 
 
 def _curves(

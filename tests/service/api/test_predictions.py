@@ -67,6 +67,13 @@ def test_thens_records_measure_the_errors(then_client):
     assert "typically 1.4 times" in by_estimator(reply["items"])["dureuil2021_tmax"]["warnings"][0]
 
 
+def test_every_compilation_together_gives_finite_errors(full_client):
+    measured = [item["accuracy"]["measured"] for item in get(full_client, "estimators")["items"]]
+    errors = [each["rmse_log"] for each in measured if each]
+    assert len(errors) > 40
+    assert all(0.3 < error < 5 for error in errors)
+
+
 def test_errors_follow_the_data_unless_a_release_pins_them(context, client):
     before = get(client, "predictions", k=0.2)["accuracy"]
     with context.database.write() as connection:
@@ -129,6 +136,7 @@ def test_a_doubtful_taxon_is_a_warning(client, taxon, words):
         ("m-at-age", GROWTH | {"reference_age": 5}, "adult_m", "scale to"),
         ("m-at-age", GROWTH | {"mean_from_age": 9, "mean_to_age": 3}, "mean_from_age", "backwards"),
         ("m-at-age", GROWTH | {"estimator": "then2015_k"}, "estimator", "does not vary"),
+        ("m-at-age", GROWTH | {"estimator": "recommended"}, "estimator", "by size"),
     ],
 )
 def test_a_refusal_names_its_field_and_cause(client, path, query, field, words):
