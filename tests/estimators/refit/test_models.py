@@ -10,7 +10,9 @@ from estimators.refit.catalogue import MODELS, find_model
 from estimators.refit.form_model import FormModel
 from estimators.refit.likelihood import nested_test
 from estimators.refit.sample import columns_of
+from estimators.refit.terms import TERMS
 from tests.estimators.refit.papers import fitted, gislason, then_common, then_paper
+from tests.shared_files import ROOT
 
 DECLARED = [name for name, model in MODELS.items() if isinstance(model, FormModel)]
 
@@ -143,3 +145,10 @@ def test_rare_and_unknown_taxa_share_the_baseline_and_say_so():
     assert "fewer than 3 species" in fit.cautions()[0]
     assert fit.cautions_for({"tmax": 10, "family": "lutjanidae"}) == []
     assert "Check its spelling" in fit.cautions_for({"tmax": 10, "family": "Lutjanide"})[0]
+
+
+def test_the_manual_lists_every_model_and_term():
+    manual = (ROOT / "docs" / "refitting.md").read_text(encoding="utf-8")
+    assert [name for name in (*MODELS, *TERMS) if f"`{name}`" not in manual] == []
+    for name in DECLARED:
+        assert MODELS[name].options or f"| `{name}` | {MODELS[name].formula} |" in manual
