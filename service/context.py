@@ -1,8 +1,10 @@
 """What every use case is given: the database, ready for use, and the settings."""
 
-from collections import OrderedDict
+import logging
+from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from threading import Lock
 from typing import Any, TypeVar, cast
@@ -16,7 +18,14 @@ from service.settings import Settings
 
 T = TypeVar("T")
 VERSION = version("natmort")
-_CACHED_RESULTS = 64
+_log = logging.getLogger("natmort")
+
+
+@dataclass
+class _Entry:
+    lock: Lock = field(default_factory=Lock)
+    is_ready: bool = False
+    result: Any = None
 
 
 class Context:
@@ -24,7 +33,7 @@ class Context:
         self.settings = settings
         self.limits = settings.limits
         self.database = Database(settings.database_url)
-        self._cache: OrderedDict[Hashable, Any] = OrderedDict()
+        self._cache: dict[Hashable, OrderedDict[Hashable, _Entry]] = defaultdict(OrderedDict)
         self._cache_lock = Lock()
 
     def prepare(self) -> "Context":
@@ -34,6 +43,9 @@ class Context:
             if current and loader.is_seeded(connection):
                 return self
         with self.database.write() as connection:
+            file = self.database.path
+            if file and (copy := runner.copy_before_upgrade(connection, file)):
+                _log.warning("Upgrading the database. A copy of it as it was: %s", copy)
             runner.upgrade(connection)
             loader.seed(connection)
         return self
@@ -52,15 +64,19 @@ class Context:
         with self.reading(wanted.release, wanted.revision) as snapshot:
             yield snapshot
 
-    def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Remember a recent result. The key must hold `Snapshot.stamp()` or a data hash."""
+    def cached(self, key: tuple[Hashable, ...], compute: Callable[[], T], keep: int = 32) -> T:
+        """Remember a recent result. The key must hold `Snapshot.stamp()` or a data hash.
+
+        The key starts with the kind of result, of which `keep` are kept. Requests that want the
+        same result at once wait for the first to compute it.
+        """
         with self._cache_lock:
-            if key in self._cache:
-                self._cache.move_to_end(key)
-                return cast("T", self._cache[key])
-        result = compute()
-        with self._cache_lock:
-            self._cache[key] = result
-            if len(self._cache) > _CACHED_RESULTS:
-                self._cache.popitem(last=False)
-        return result
+            recent = self._cache[key[0]]
+            entry = recent.setdefault(key, _Entry())
+            recent.move_to_end(key)
+            while len(recent) > keep:
+                recent.popitem(last=False)
+        with entry.lock:
+            if not entry.is_ready:
+                entry.result, entry.is_ready = compute(), True
+        return cast("T", entry.result)

@@ -1,42 +1,102 @@
 """Running the application on a production server: gunicorn, or waitress on Windows."""
 
+import signal
+import socket
+import struct
 import sys
+from typing import Any
 
 from flask import Flask
 
+from service import rationing, request_log
 from service.app import create_app
 from service.context import Context
+from service.settings import Settings
 
-_THREADS = 8
+_FINISH_WITHIN_S = 60  # on being told to stop; docker-compose.yml allows a little more
+# Python's default is 5 ms, which a read pays after every query while a fit is computing.
+_SWITCH_THREADS_AFTER_S = 0.001
 
 
-def run(context: Context, host: str, port: int, workers: int) -> None:
+def address_of(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Bound here, so that a port in use is one plain error on every system."""
+    try:
+        family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
+        return socket.create_server(address, family=family, backlog=2048)
+    except OSError as error:
+        raise OSError(
+            f"natmort cannot listen at {address_of(host, port)}: {error.strerror}. "
+            "Choose another with --host or --port."
+        ) from None
+
+
+def run(context: Context, listener: socket.socket, workers: int) -> None:
     """Serve until stopped."""
+    request_log.log_to_standard_error(context.settings.log_level.upper())
+    sys.setswitchinterval(_SWITCH_THREADS_AFTER_S)
     app = create_app(context)
-    address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
-    if sys.platform == "win32":
-        run_waitress(app, address, workers)
+    if sys.platform == "win32" or context.settings.server == "waitress":
+        _run_waitress(app, context.settings, listener)
     else:
         # Workers are forked, and must not share this process's connections.
         context.database.close()
-        _run_gunicorn(app, address, workers)
+        _run_gunicorn(app, context.settings, listener, workers)
 
 
-def run_waitress(app: Flask, address: str, workers: int) -> None:
+# Each server's own limits are set beyond ours, so that the application words the refusal.
+def _run_waitress(app: Flask, settings: Settings, listener: socket.socket) -> None:
     import waitress
 
-    waitress.serve(app, listen=address, threads=workers * _THREADS)
+    limits = settings.limits
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    waitress.serve(
+        app,
+        sockets=[listener],
+        threads=rationing.threads_needed(limits),
+        max_request_header_size=4 * limits.url_bytes + 65_536,
+        max_request_body_size=4 * limits.upload_bytes,
+        channel_timeout=limits.silent_seconds,
+        cleanup_interval=1,
+        connection_limit=500,  # Windows can watch 512 sockets
+        clear_untrusted_proxy_headers=False,  # the application decides; see NATMORT_PROXIES
+    )
 
 
-def _run_gunicorn(app: Flask, address: str, workers: int) -> None:
+def _run_gunicorn(app: Flask, settings: Settings, listener: socket.socket, workers: int) -> None:
     from gunicorn.app.base import BaseApplication
+    from gunicorn.http import message
 
-    options = {"bind": address, "workers": workers, "threads": _THREADS}
+    limits = settings.limits
+    # Its setting is either unbounded or at most 8190 bytes, too few for a long list of species.
+    message.MAX_REQUEST_LINE = 4 * limits.url_bytes
+    # Threads wait on their clients without end, unless the system gives up for them.
+    for direction in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):
+        patience = struct.pack("ll", limits.silent_seconds, 0)
+        listener.setsockopt(socket.SOL_SOCKET, direction, patience)
+    options: dict[str, Any] = {
+        "bind": f"fd://{listener.detach()}",
+        "workers": workers,
+        "worker_class": "gthread",
+        "threads": rationing.threads_needed(limits),
+        "timeout": 120,  # for a worker that hangs altogether; a long request does not count
+        "graceful_timeout": _FINISH_WITHIN_S,
+        "keepalive": 5,
+        "limit_request_line": message.MAX_REQUEST_LINE,
+        "limit_request_field_size": 2 * limits.url_bytes,  # Referer repeats a URL
+        "forwarded_allow_ips": "",  # the application decides; see NATMORT_PROXIES
+        "control_socket_disable": True,
+        "on_starting": lambda _arbiter: request_log.adopt("gunicorn.error"),
+        "loglevel": settings.log_level,
+    }
 
     class Server(BaseApplication):  # type: ignore[misc]
         def load_config(self) -> None:
-            for name, value in options.items():
-                self.cfg.set(name, value)
+            for name in options.keys() & self.cfg.settings.keys():
+                self.cfg.set(name, options[name])
 
         def load(self) -> Flask:
             return app

@@ -26,6 +26,7 @@ class Limits:
     rows: int = _limit(200_000, "rows in a file, or stocks in one request")
     cells: int = _limit(10_000_000, "cells in a file")
     json_depth: int = _limit(20, "levels of nesting in JSON")
+    json_values: int = _limit(2_000_000, "values in one JSON body")
     page_size: int = _limit(10_000, "items in one page")
     filter_terms: int = _limit(500, "values in one filter")
     resampled_records: int = _limit(50_000_000, "replicates (or refits) × records in one request")
@@ -58,11 +59,13 @@ class Limits:
 
 @dataclass(frozen=True)
 class Settings:
-    database_url: str
+    database_url: str = field(repr=False)
     limits: Limits = field(default_factory=Limits)
-    secret_key: str | None = None
+    secret_key: str | None = field(default=None, repr=False)
     then2015_url: str | None = None  # a mirror; the checksum is the same
     proxies: int = 0  # reverse proxies in front, whose X-Forwarded-* headers are believed
+    log_level: str = "info"
+    server: str = "gunicorn"  # Windows has only waitress
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
@@ -77,6 +80,8 @@ class Settings:
             secret_key=environ.get("NATMORT_SECRET_KEY") or None,
             then2015_url=environ.get("NATMORT_THEN2015_URL") or None,
             proxies=_whole_number(environ, "NATMORT_PROXIES", least=0) or 0,
+            log_level=_one_of(environ, "NATMORT_LOG_LEVEL", ("info", "warning", "error")),
+            server=_one_of(environ, "NATMORT_SERVER", ("gunicorn", "waitress")),
         )
 
 
@@ -87,3 +92,11 @@ def _whole_number(environ: Mapping[str, str], name: str, least: int) -> int | No
             f"{name} must be a whole number from {least} to {_LARGEST}, not {text!r}."
         )
     return int(text) if text else None
+
+
+def _one_of(environ: Mapping[str, str], name: str, allowed: tuple[str, ...]) -> str:
+    """The first is the default."""
+    text = environ.get(name, "").strip().lower() or allowed[0]
+    if text not in allowed:
+        raise InvalidInputError(f"{name} is one of {', '.join(allowed)}; not {text!r}.")
+    return text

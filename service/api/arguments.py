@@ -1,13 +1,14 @@
 """Reading a request's query, form, files and JSON into validated models."""
 
 import json
+import os
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
-from typing import Any, get_args, get_origin
+from typing import IO, Any, get_args, get_origin
 
 from flask import request
 from pydantic import BaseModel
-from werkzeug.exceptions import UnsupportedMediaType
+from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
 from db.errors import InvalidInputError
 from db.filters import Filter
@@ -16,7 +17,7 @@ from service.settings import Limits
 from service.usecases.schema import Upload
 
 Pairs = Iterable[tuple[str, str]]
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},"'))
 
 
 def parameter_names(model: type[BaseModel] | None) -> dict[str, Any]:
@@ -60,12 +61,21 @@ def is_form() -> bool:
     return request.mimetype == "multipart/form-data"
 
 
-def receive() -> None:
-    """Read the whole body from the client, without yet making sense of it."""
+def receive() -> int:
+    """Read the whole body from the client, without yet making sense of it. Returns its size."""
     if is_form():
-        request.files  # noqa: B018 (reading it is what loads the form)
-    else:
-        request.get_data()
+        return sum(_size_of(file.stream) for file in request.files.values())
+    body = request.get_data()
+    # A body sent in chunks has no stated length, and is cut off at the limit without a word.
+    if request.content_length is None and len(body) == request.max_content_length:
+        raise RequestEntityTooLarge
+    return len(body)
+
+
+def _size_of(file: IO[bytes]) -> int:
+    size = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    return size
 
 
 def upload(name: str) -> Upload | None:
@@ -80,7 +90,9 @@ def json_body(model: type[M], limits: Limits) -> M:
     if is_form():
         raise UnsupportedMediaType("This route takes JSON, not a form.")
     body = request.get_data()
-    limits.check("json_depth", _depth(body))
+    structure = _structure(body)
+    limits.check("json_values", sum(map(structure.count, (b",", b"[", b"{"))))
+    limits.check("json_depth", _depth(structure, limits.json_values))
     try:
         data = json.loads(body, object_pairs_hook=_unique_keys, parse_constant=_no_constant)
     except (ValueError, RecursionError) as error:
@@ -88,11 +100,17 @@ def json_body(model: type[M], limits: Limits) -> M:
     return validated(model, data)
 
 
-def _depth(body: bytes) -> int:
-    """The deepest nesting, found without parsing."""
+def _structure(body: bytes) -> bytes:
+    """The brackets and commas outside strings, found without parsing."""
     unescaped = body.replace(b"\\\\", b"").replace(b'\\"', b"")
-    outside_strings = b"".join(unescaped.translate(None, _NOT_STRUCTURE).split(b'"')[::2])
-    return max(accumulate(1 if byte in b"[{" else -1 for byte in outside_strings), default=0)
+    # Most strings hold no structure, and go at once; that keeps the list of pieces short.
+    marks = unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
+    return b"".join(marks.split(b'"')[::2])
+
+
+def _depth(structure: bytes, most_values: int) -> int:
+    brackets = structure.replace(b",", b"")[: 2 * most_values]
+    return max(accumulate(1 if byte in b"[{" else -1 for byte in brackets), default=0)
 
 
 def _unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:

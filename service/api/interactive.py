@@ -4,14 +4,14 @@ from importlib.resources import files
 
 from flask import Blueprint, Response, jsonify, request, send_from_directory
 
-from service import rationing
+from service import admission
 from service.api.openapi import description
 
 blueprint = Blueprint(
     "interactive", __name__, static_folder="static", static_url_path="/docs/static"
 )
 blueprint.record_once(
-    lambda state: rationing.install(state.app, state.app.extensions["natmort"].limits)
+    lambda state: admission.install(state.app, state.app.extensions["natmort"].settings)
 )
 
 

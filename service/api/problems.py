@@ -3,9 +3,9 @@
 import logging
 from http import HTTPStatus
 
-from flask import Response
+from flask import Response, request
 from pydantic import Field, ValidationError
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from db import errors
 from db.inputs import refusal
@@ -43,7 +43,9 @@ def problem_for(error: Exception) -> Problem:
     if isinstance(error, ValidationError) and not _is_reply(error.title):
         error = refusal(error)
     status, detail = 422, str(error)
-    if isinstance(error, HTTPException):
+    if isinstance(error, RequestEntityTooLarge):
+        status, detail = 413, _too_large()
+    elif isinstance(error, HTTPException):
         status, detail = error.code or 500, str(error.description)
     elif isinstance(error, errors.RefusedError):
         status = next((code for kind, code in _STATUS.items() if isinstance(error, kind)), 422)
@@ -66,6 +68,15 @@ def problem_for(error: Exception) -> Problem:
             )
             for fault in getattr(error, "faults", ())
         ],
+    )
+
+
+def _too_large() -> str:
+    """Werkzeug does not say which of its limits it was."""
+    return (
+        f"The request is too large. It may hold {request.max_content_length:,} bytes "
+        f"(NATMORT_MAX_UPLOAD_BYTES), and a form {request.max_form_parts:,} fields of up to "
+        f"{request.max_form_memory_size:,} bytes each, files aside."
     )
 
 

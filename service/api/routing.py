@@ -41,6 +41,7 @@ from service.usecases.sign_in import user_for_token
 
 View = TypeVar("View", bound=Callable[..., Reply | Download])
 PREFIX = "/api/v1"
+_LARGE_BODY_BYTES = 100_000  # costly to parse, whatever the route
 _LINK = re.compile(rf'[{{,]"(?:next|url)":"(?={PREFIX}/)')
 
 
@@ -124,9 +125,9 @@ def _answer(declared: Route, path_parts: dict[str, object]) -> Response:
     tag = etags.for_request(context, declared.path, path_parts)
     if tag and etags.client_has(tag):
         return etags.tagged(Response(status=304), tag)
-    if declared.takes_body:
-        arguments.receive()  # a slow upload must not use up a turn
-    respond = rationing.costly(_respond) if declared.costly else _respond
+    # Received first, so that a slow upload does not use up a turn.
+    is_large = declared.takes_body and arguments.receive() > _LARGE_BODY_BYTES
+    respond = rationing.costly(_respond) if declared.costly or is_large else _respond
     response = respond(declared, context, given)
     return etags.tagged(response, tag) if tag else response
 
