@@ -1,12 +1,13 @@
 import json
+import os
 import socket
-import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from unittest import mock
 
 import pytest
 
 from tests.api_calls import API, add_record, applied, edit, get, problem, records, revision, upload
 from tests.conftest import THEN
+from tests.mirror import mirror_of
 from tests.shared_files import shared_file
 
 TABLE = "species,m,tmax,method\nTestus primus,0.2,20,tagging\nTestus secundus,0.5,9,tagging\n"
@@ -111,43 +112,22 @@ def test_a_missing_file_is_named(cli):
     assert (result.exit_code, result.stderr) == (1, "Error: There is no file nowhere.csv.\n")
 
 
-@pytest.fixture
-def mirror(monkeypatch):
-    """A loopback stand-in for the host of Then's file; set its `status` and `body`."""
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.send_response(server.status)
-            self.end_headers()
-            self.wfile.write(server.body)
-
-        def log_message(self, *_):
-            pass
-
-    server = HTTPServer(("127.0.0.1", 0), Handler)
-    server.status, server.body = 200, b""
-    threading.Thread(
-        target=server.serve_forever, kwargs={"poll_interval": 0.02}, daemon=True
-    ).start()
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setenv("NATMORT_THEN2015_URL", f"http://127.0.0.1:{server.server_port}/file.csv")
-    yield server
-    server.shutdown()
-    server.server_close()
+def import_then_from(mirror, cli):
+    with mirror as environment, mock.patch.dict(os.environ, environment):
+        return cli("import", "then2015")
 
 
-def test_thens_file_is_downloaded_and_imported(client, cli, mirror):
-    mirror.body = shared_file(THEN).read_bytes()
-    assert cli("import", "then2015").exit_code == 0
+def test_thens_file_is_downloaded_and_imported(client, cli):
+    assert import_then_from(mirror_of(shared_file(THEN).read_bytes()), cli).exit_code == 0
     assert get(client, "/records?compilation=then2015")["total"] == 230
 
 
 @pytest.mark.parametrize(
     ("status", "cause"), [(200, "wrong checksum"), (404, "could not be downloaded")]
 )
-def test_a_bad_download_imports_nothing(client, cli, mirror, status, cause):
-    mirror.status, mirror.body, before = status, b"something else", revision(client)
-    result = cli("import", "then2015")
+def test_a_bad_download_imports_nothing(client, cli, status, cause):
+    before = revision(client)
+    result = import_then_from(mirror_of(b"something else", status), cli)
     assert (result.exit_code, cause in result.stderr, revision(client)) == (1, True, before)
 
 
