@@ -20,7 +20,7 @@ TOPICS = (
 )
 _FILTERS = (
     *(notation.rounded, notation.shown, notation.counted, notation.percent, notation.moment),
-    *(notation.label, notation.unit, notation.label_with_unit),
+    *(notation.decimals, notation.label, notation.unit, notation.label_with_unit),
     *(notation.symbols, notation.formula, notation.italicised, notation.advice),
 )
 _FUNCTIONS = (

@@ -42,7 +42,6 @@ _LABELS = {
     "other_id": "Number of the other record",
     "into": "Species to keep",
 }
-_SYMBOLS = {"inf": "∞"}
 _SUBSCRIPTED = re.compile(r"\b([tLW])(max|mat|inf|0)\b")
 _EXPONENT = re.compile(r"\^(?:\(((?:[^()]|\([^()]*\))*)\)|(-?[\w.]+))")
 _MINUS = re.compile(r"(?<![A-Za-z])-")
@@ -59,6 +58,11 @@ def rounded(value: float | None, digits: int = 3) -> str:
         return f"{near:.{digits - 1}e}".replace("-", "−")
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(near))))
     return f"{value:.{decimals}f}".replace("-", "−")
+
+
+def decimals(value: float | None) -> str:
+    """Errors are compared down a column, so all get three decimals."""
+    return UNKNOWN if value is None else f"{value:z.3f}".replace("-", "−")
 
 
 def as_typed(value: object) -> str:
@@ -109,13 +113,11 @@ def label_with_unit(field: str) -> str:
 
 def symbols(text: str) -> Markup:
     """Text with tmax, Linf and their kin given subscripts."""
-    return Markup(
-        _SUBSCRIPTED.sub(lambda m: f"{m[1]}<sub>{_SYMBOLS.get(m[2], m[2])}</sub>", escape(text))
-    )
+    return Markup(_SUBSCRIPTED.sub(r"\1<sub>\2</sub>", str(escape(text))))
 
 
 def formula(text: str) -> Markup:
-    raised = _EXPONENT.sub(lambda m: f"<sup>{m[1] or m[2]}</sup>", escape(text))
+    raised = _EXPONENT.sub(lambda m: f"<sup>{m[1] or m[2]}</sup>", str(escape(text)))
     return symbols(Markup(_MINUS.sub("−", raised)))
 
 
@@ -132,4 +134,4 @@ def italicised(text: str, names: Iterable[str]) -> Markup:
 
 def advice(text: str, names: Iterable[str] = ()) -> Markup:
     """A message of the service, in which `this` is a command."""
-    return Markup(re.sub(r"`(natmort [^`<]*)`", r"<code>\1</code>", italicised(text, names)))
+    return Markup(re.sub(r"`(natmort [^`<]*)`", r"<code>\1</code>", str(italicised(text, names))))

@@ -29,11 +29,11 @@ def predict() -> ResponseReturnValue:
     recorded = _recorded_species(query)
     histories = browsing.life_histories(recorded.value) if recorded.value else []
     starts = [(each, _starting_from(each, query)) for each in histories]
-    if "fill" in query:
+    if "fill" in query and "species" in query:
         return redirect(here(starts[0][1] if starts else query.without(["fill"])))
 
     # Whatever else the URL holds goes to the prediction, which refuses a misspelt input.
-    stock = query.without((*_PRIOR_OPTIONS, *_AGE_OPTIONS))
+    stock = query.without(("fill", *_PRIOR_OPTIONS, *_AGE_OPTIONS))
     prediction: Attempt[single.Prediction] = Attempt()
     if stock.without(["release", "seed"]):
         request = single.PredictionRequest

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from estimators.published import ESTIMATORS
 from estimators.published.results import Estimate
 from service.pages.notation import rounded
 from service.pages.plots.chart import Band, Chart, Layer, Line
@@ -16,6 +17,7 @@ from service.usecases.predictions.priors import PriorReply
 from service.usecases.predictions.single import Prediction
 
 Groups = dict[str, list[Estimate]]
+OTHER_TAXA = "Made for taxa that this stock is not known to belong to"
 _AGE = Axis("Age (years)", from_zero=True)
 
 
@@ -24,7 +26,11 @@ def grouped(prediction: Prediction) -> Groups:
     titles = {str(family): title for family, title in FAMILY_TITLES.items()}
     groups: Groups = {title: [] for title in titles.values()}
     for item in sorted(prediction.items, key=lambda item: item.m):
-        groups.setdefault(titles.get(item.family, f"From {item.family}"), []).append(item)
+        made = ESTIMATORS.get(item.estimator)
+        suits = made is None or made.taxa.includes(prediction.taxonomy)
+        title = titles.get(item.family, f"From {item.family}") if suits else OTHER_TAXA
+        groups.setdefault(title, []).append(item)
+    groups[OTHER_TAXA] = groups.pop(OTHER_TAXA, [])
     return {title: items for title, items in groups.items() if items}
 
 
@@ -37,6 +43,7 @@ def forest(prediction: Prediction, groups: Groups) -> Forest:
         return Row(label, item.m, item.low, item.high, anchor, item.warnings, chosen)
 
     rows = {title: [row(item) for item in items] for title, items in groups.items()}
+    rows.pop(OTHER_TAXA, None)
     return Forest("M by each estimator, with 95% prediction intervals", rows)
 
 

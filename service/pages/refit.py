@@ -1,9 +1,11 @@
 """Refit: one model fitted to the selection, predictions from it, and the ranking of models."""
 
+import re
 from collections.abc import Mapping
 
 from flask import redirect, render_template, request
 from flask.typing import ResponseReturnValue
+from markupsafe import Markup
 
 from db.errors import InvalidInputError
 from db.filters import Filter
@@ -12,13 +14,14 @@ from service.api.routing import current_context
 from service.pages import refit_plots
 from service.pages.explore import conditions
 from service.pages.links import Query, current_query, here
+from service.pages.notation import advice
 from service.pages.progress import current_progress, reports_progress
 from service.pages.views import Attempt, attempt, blueprint, filter_and, names_of
 from service.rationing import costly
 from service.usecases import browsing
 from service.usecases.fits import write_up
 from service.usecases.fits.cautions import FEW_RECORDS
-from service.usecases.fits.comparisons import Comparison, ComparisonRequest, compare
+from service.usecases.fits.comparisons import INPUT_SETS, Comparison, ComparisonRequest, compare
 from service.usecases.fits.fit import fit_model
 from service.usecases.fits.models import ModelList, ModelReply, list_models
 from service.usecases.fits.replies import FitReply
@@ -27,6 +30,7 @@ from service.usecases.fits.requests import FitRequest, ModelOptions
 STOCK = "stock."
 _FIRST_CHOICES = ("hoenig_lm", "gislason_no_temperature", "pauly_lm_no_temperature")
 _DEFAULT_REPLICATES = 2000
+_HOW_TO_LEAVE_OUT = re.compile(r"Add id__ne=(\d+) to the filter to leave it out\.$")
 _NOT_FOR_RANKING = {*ModelOptions.model_fields, *names_of(FitRequest)} - {
     *("include", "seed", "cv", "repeats")
 }
@@ -61,7 +65,7 @@ def refit() -> ResponseReturnValue:
         selection=selection,
         conditions=conditions(selection),
         api_query=api_query,
-        ranking_query=fitting.without(_NOT_FOR_RANKING).minus("cv", "none"),
+        ranking_query=_ranking_query(fitting, selection, model) if model and fit.value else None,
         model=model,
         model_groups=_by_input(listed),
         option_choices=_option_choices(listed),
@@ -109,15 +113,34 @@ def _fit(model: str, query: Query) -> FitReply:
 
 
 def _drawn(fit: FitReply, selection: Query) -> dict[str, object]:
-    named = {value for _, value in selection.only(["species", "species__ne"])}
+    names = {value for _, value in selection.only(["species", "species__ne"])}
+    names |= {record.species for record in fit.records or ()}
     cited = (f"[{number}] {text}" for number, text in enumerate(fit.citations or (), start=1))
     return {
+        "warnings": [_with_link_to_leave_out(text, names) for text in fit.warnings],
         "methods": "\n".join([fit.methods or "", "", *cited]),
         "plots": refit_plots.plots_of(fit),
-        "names": {record.species for record in fit.records or ()} | named,
+        "names": names,
         "most_influential": refit_plots.most_influential(fit),
         "snippets": write_up.snippets(fit.url, request.url_root.rstrip("/")),
     }
+
+
+def _with_link_to_leave_out(warning: str, names: set[str]) -> Markup:
+    if found := _HOW_TO_LEAVE_OUT.search(warning):
+        url = here(current_query().plus("id__ne", found[1]))
+        start = advice(warning[: found.start()], names)
+        return start + Markup('<a href="%s">Leave it out</a>') % url
+    return advice(warning, names)
+
+
+def _ranking_query(fitting: Query, selection: Query, model: ModelReply) -> Query:
+    """Rank on records that the chosen model can use, and as many other models as may be."""
+    needs = {name for name in model.needs if name in browsing.PLOTTABLE}
+    sets = [inputs for inputs in INPUT_SETS if needs <= set(inputs)] or [tuple(sorted(needs))]
+    counts = browsing.usable_counts(current_context(), Filter.parse(selection), sets)
+    inputs = next(each for each, n in zip(sets, counts, strict=True) if 2 * n >= max(counts))
+    return fitting.without(_NOT_FOR_RANKING).minus("cv", "none").set(inputs=",".join(inputs))
 
 
 def _by_input(listed: ModelList) -> dict[str, list[ModelReply]]:
@@ -159,6 +182,7 @@ def ranking() -> ResponseReturnValue:
         "ranking.html",
         query=query,
         ranked=ranked,
+        names=browsing.species_names(context, Filter.parse(selection)) if ranked.value else (),
         selection=selection,
         conditions=conditions(selection),
     )
