@@ -13,7 +13,7 @@ from estimators.errors import InputError
 from estimators.published.taxa import FISH, Taxa
 
 Array = NDArray[np.float64]
-Family = Literal["longevity", "growth", "maturity", "reproduction", "size"]
+Family = Literal["longevity", "growth", "maturity", "reproduction", "size", "taxonomy"]
 
 # Beyond these a result is an artefact of the formula. Larvae can reach several hundred a year.
 SMALLEST_M = 1e-6

@@ -1,7 +1,7 @@
 """Carrying the uncertainty of the inputs through the formulas, by simulation."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from estimators.published.checks import impossible_rows
 from estimators.published.derivations import derive
 from estimators.published.estimator import Array, Estimator
-from estimators.published.inputs import INPUTS, SPREAD_FIELDS, Columns
+from estimators.published.inputs import INPUTS, SPREAD_FIELDS, Columns, Mask
 
 DRAWS = 1000
 _STOCKS_AT_ONCE = 100
@@ -43,13 +43,8 @@ def propagate(
     given: Columns, rows: list[int], estimators: Iterable[Estimator], seed: int
 ) -> dict[tuple[int, str], InputSpread]:
     """The spread of M by row and estimator. It does not depend on the other rows."""
-    quantiles = {name: _stratified(name, seed) for name in INPUTS} if rows else {}
     spreads = {}
-    for start in range(0, len(rows), _STOCKS_AT_ONCE):
-        block = rows[start : start + _STOCKS_AT_ONCE]
-        stocks = {name: values[block, np.newaxis] for name, values in given.items()}
-        drawn = {name: _draw(name, stocks, quantiles[name]) for name in INPUTS}
-        impossible = impossible_rows(drawn)
+    for block, stocks, drawn, impossible in draw_inputs(given, rows, seed):
         points, drawn = derive(stocks)[0], derive(drawn)[0]
         for estimator in estimators:
             point = estimator.evaluate_plausible(points)[:, 0]
@@ -58,8 +53,20 @@ def propagate(
             m = np.sort(np.where(impossible, np.nan, estimator.evaluate_plausible(drawn)), axis=1)
             for row, centre, values in zip(block, point.tolist(), m, strict=True):
                 if not np.isnan(centre):
-                    spreads[row, estimator.id] = _summarise(centre, values[~np.isnan(values)])
+                    spreads[row, estimator.id] = summarise(centre, values[~np.isnan(values)])
     return spreads
+
+
+def draw_inputs(
+    given: Columns, rows: list[int], seed: int
+) -> Iterator[tuple[list[int], Columns, Columns, Mask]]:
+    """Blocks of rows, each with its inputs, their draws, and which draws are impossible."""
+    quantiles = {name: _stratified(name, seed) for name in INPUTS} if rows else {}
+    for start in range(0, len(rows), _STOCKS_AT_ONCE):
+        block = rows[start : start + _STOCKS_AT_ONCE]
+        stocks = {name: values[block, np.newaxis] for name, values in given.items()}
+        drawn = {name: _draw(name, stocks, quantiles[name]) for name in INPUTS}
+        yield block, stocks, drawn, impossible_rows(drawn)
 
 
 def _stratified(name: str, seed: int) -> Array:
@@ -78,7 +85,7 @@ def _draw(name: str, stocks: Columns, quantiles: Array) -> Array:
     return np.where(np.isnan(low), values, low + (high - low) * quantiles)
 
 
-def _summarise(centre: float, ordered: Array) -> InputSpread:
+def summarise(centre: float, ordered: Array) -> InputSpread:
     if not len(ordered):
         return InputSpread(0.0, centre, centre, lost=1.0)
     tail = int(0.025 * len(ordered))

@@ -37,6 +37,10 @@ class Census:
         return cls(tree.names, parents, np.bincount(tree.nodes[-1]).tolist())
 
     @cached_property
+    def n_records(self) -> int:
+        return sum(self.records)
+
+    @cached_property
     def _starts(self) -> list[int]:
         return [sum(map(len, self.names[:level])) for level in range(LEVELS)]
 

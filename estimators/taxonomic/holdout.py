@@ -25,10 +25,7 @@ def leave_out(training: Training, rank: str = "species") -> LogNormal:
     """Predict each record as a full refit without its species (genus, family) would."""
     problem = training.problem
     level = level_of(rank)
-    species = len(problem.tree.names[-1])
-    pairs = np.unique(np.column_stack([problem.tree.nodes[level], problem.tree.nodes[-1]]), axis=0)
-    largest = int(np.bincount(pairs[:, 0]).max())
-    training.require_species(species - largest, f"holding out one {rank} leaves")
+    training.require_holdout(rank)
     ratios = training.settings.ratios
     batches = [
         without_own_taxon(problem, ratios[..., part], level)
@@ -58,6 +55,7 @@ def log_means_without(training: Training, held: Indices) -> Floats:
 
 def errors_of_the_mean(training: Training, rank: str) -> Floats:
     """The errors in ln M of knowing nothing: the mean of the records outside the taxon."""
+    training.require_holdout(rank)
     log_m, owner = np.log(training.m), training.problem.tree.nodes[level_of(rank)]
     others = (log_m.sum() - np.bincount(owner, log_m)) / (len(log_m) - np.bincount(owner))
     return np.asarray(log_m - others[owner])

@@ -18,11 +18,13 @@ from estimators.taxonomic.answers import Answer, answers, cautions
 from estimators.taxonomic.background import Background, Taxonomy
 from estimators.taxonomic.holdout import leave_out, log_means_without
 from estimators.taxonomic.model import LogNormal, TaxonomicModel, fit
+from estimators.taxonomic.namesakes import namesakes
 from estimators.taxonomic.pool import Pool, Traits, rows_by_traits, trait_values
 from estimators.taxonomic.traits import TRAITS, ordered_traits
 from estimators.taxonomic.tree import RANKS, Lineage
 
 NO_TRAITS = "none"
+_NAMED = 5
 _TAXA = "effects of order, family, genus and species"
 
 
@@ -219,13 +221,20 @@ class TaxonomicFit(Fit):
         }
 
     def cautions(self) -> list[str]:
-        if self.model.is_fixed or len(self.pool.rows(self.shown.traits)) == len(self.pool.records):
-            return []
-        return [
-            "Each record is predicted from the traits that it has, so the errors are those of a "
-            f"mixture. The equation is for {', '.join(self.shown.traits) or 'taxon alone'}. "
-            "Give `traits` to fix the traits used."
-        ]
+        warnings = []
+        if len(rows_by_traits(self.pool.values, self.choices.__getitem__)) > 1:
+            warnings.append(
+                "Each record is predicted from the traits that it has, so the errors are those of "
+                f"a mixture. The equation is for {', '.join(self.shown.traits) or 'taxon alone'}. "
+                "Give `traits` to fix the traits used."
+            )
+        if groups := namesakes(self.pool.lineages):
+            warnings.append(
+                "These may be one species under two names, which would flatter the "
+                f"cross-validation a little: {'; '.join(map(' and '.join, groups[:_NAMED]))}. "
+                "If so, a curator can merge them."
+            )
+        return warnings
 
     def cautions_for(self, stock: Mapping[str, Any]) -> list[str]:
         lineage, warnings = self.taxonomy.place(stock)

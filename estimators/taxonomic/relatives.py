@@ -4,16 +4,15 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from estimators.taxonomic.census import Census
 from estimators.taxonomic.elimination import Problem, climb, means_by_level
+from estimators.taxonomic.namesakes import same_species
 from estimators.taxonomic.traits import standardised
 from estimators.taxonomic.tree import LEVELS, Floats, Lineage, Tree
 
 RELATIVES_TRAITS = ("tmax", "k", "linf_cm")
 FEWEST_SPECIES = 20
-_STEM_LETTERS = 7
 
 
 @dataclass(frozen=True)
@@ -59,20 +58,3 @@ def _usual_value(trait: str, lineages: list[Lineage], values: Floats) -> UsualVa
     # A species stands for its genus: the model is only ever trained on the means of relatives.
     means[-1] = means[-2][tree.parents[-1]]
     return UsualValue(trait, Census.of(tree), np.concatenate(means) - means[0])
-
-
-def same_species(lineages: Sequence[Lineage], others: Sequence[Lineage]) -> NDArray[np.bool_]:
-    """Which of `lineages` may be one of `others`, erring towards yes.
-
-    Compilations differ in genus, subspecies and Latin ending, so the stem of the epithet within
-    a family or genus is enough.
-    """
-    taken = {key for lineage in set(others) for key in _species_keys(lineage)}
-    verdict = {lineage: not taken.isdisjoint(_species_keys(lineage)) for lineage in set(lineages)}
-    return np.array([verdict[lineage] for lineage in lineages], dtype=bool)
-
-
-def _species_keys(lineage: Lineage) -> list[tuple[str, str]]:
-    genus, *epithets = (lineage.species or "?").lower().split()
-    stems = [epithet.rstrip("aeimsu")[:_STEM_LETTERS] for epithet in epithets] or [""]
-    return [(parent, stem) for parent in (genus, lineage.family) if parent for stem in stems]

@@ -11,7 +11,7 @@ from estimators.taxonomic.designs import Settings, variance_settings
 from estimators.taxonomic.elimination import Problem
 from estimators.taxonomic.relatives import UsualValue
 from estimators.taxonomic.traits import ordered_traits, trait_columns
-from estimators.taxonomic.tree import Floats, Indices, Lineage, Tree
+from estimators.taxonomic.tree import Floats, Indices, Lineage, Tree, level_of
 
 # Beyond one for each fixed effect. Fewer leave the size of the error itself too uncertain.
 SPARE_SPECIES = 6
@@ -60,11 +60,18 @@ class Training:
                 f"has {len(self.m):,}."
             )
         tree = Tree.of(self.lineages)
-        self.require_species(len(tree.names[-1]), "the selection has")
+        self._require_species(len(tree.names[-1]), "the selection has")
         columns = predictor_columns(self.traits, self.usual, self.lineages, self.values)
         return Problem(tree, np.column_stack([columns, np.log(self.m)]), 1 + len(self.traits))
 
-    def require_species(self, found: int, situation: str) -> None:
+    def require_holdout(self, rank: str) -> None:
+        """Enough species must be left whichever taxon of this rank is held out."""
+        nodes = self.problem.tree.nodes
+        pairs = np.unique(np.column_stack([nodes[level_of(rank)], nodes[-1]]), axis=0)
+        left = len(pairs) - int(np.bincount(pairs[:, 0]).max())
+        self._require_species(left, f"holding out one {rank} leaves")
+
+    def _require_species(self, found: int, situation: str) -> None:
         needed = 1 + len(self.traits) + SPARE_SPECIES
         if found < needed:
             having = f" with {', '.join(self.traits)}" if self.traits else ""

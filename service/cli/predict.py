@@ -120,6 +120,7 @@ def _print_prediction(prediction: Prediction) -> None:
     for derived in prediction.derived:
         common.say(f"Derived: {derived.field} = {derived.formula} = {derived.value:.4g}")
     _print_skipped(prediction)
+    _print_taxonomic(prediction)
     _print_recommendation(prediction)
     best = prediction.recommended
     common.warn(dict.fromkeys(prediction.warnings + (best.warnings if best else [])))
@@ -132,6 +133,12 @@ def _print_skipped(prediction: Prediction) -> None:
     if lacking := [each.missing for each in prediction.skipped if each.missing]:
         wanted = ", ".join(dict.fromkeys(name for missing in lacking for name in missing))
         common.say(f"Skipped {len(lacking)} that need more inputs: {wanted}.")
+
+
+def _print_taxonomic(prediction: Prediction) -> None:
+    """When the model is recommended, the recommendation's own reason says all this."""
+    if (report := prediction.taxonomic) and not report.recommended:
+        common.say(f"taxonomic: {report.summary} {report.reason}")
 
 
 def _print_recommendation(prediction: Prediction) -> None:

@@ -11,16 +11,16 @@ from db.errors import Fault, InvalidInputError
 from db.inputs import validated
 from db.tables import ReadOptions
 from estimators.errors import InputError
-from estimators.published import Estimator
 from estimators.published.accuracy import Accuracy
 from estimators.published.inputs import SPREAD_FIELDS
 from estimators.published.prediction import Stock, predict_stocks
 from estimators.published.propagation import DRAWS
+from estimators.taxonomic.tree import RANKS
 from service.context import Context
 from service.usecases.csv_text import csv_download
 from service.usecases.predictions import sheet
 from service.usecases.predictions.knowledge import EvidenceSummary, Knowledge, knowledge_of
-from service.usecases.predictions.requests import Simulation, StockInputs, choose_estimators
+from service.usecases.predictions.requests import Choice, Simulation, StockInputs
 from service.usecases.predictions.single import (
     StockPrediction,
     as_stock,
@@ -28,9 +28,11 @@ from service.usecases.predictions.single import (
     with_candidates,
 )
 from service.usecases.schema import Download, Reply, Upload
+from service.usecases.taxonomic.estimates import advise
 
 _BLOCK = 1000
 _SPREADS = frozenset(SPREAD_FIELDS)
+_TAXA = frozenset(RANKS)
 _CSV_COLUMNS = ("row", "name", "species", "recommended", "m", "low", "high", "log_sd")
 _CSV_NOTES = ("derived", "warnings", "error")
 _PER_ESTIMATOR = ("", "_low", "_high", "_notes")
@@ -46,7 +48,7 @@ class BatchOptions(Simulation):
     estimator: list[str] = Field(
         default_factory=list,
         max_length=200,
-        description="Ids of estimators, or headline (the default), all or recommended.",
+        description="Ids of estimators, taxonomic, or headline (the default), all or recommended.",
     )
 
 
@@ -162,14 +164,15 @@ def _batch(
     notes: Sequence[str] = (),
 ) -> Batch:
     """Whatever refuses the whole request does so here, before any result is sent."""
-    chosen = choose_estimators(options.estimator, default="headline")
-    simulated = [_has_spread(entry.data) for entry in entries()]
+    chosen = Choice.of(options.estimator, default="headline")
+    kinds = [(_has_any(each.data, _SPREADS), _has_any(each.data, _TAXA)) for each in entries()]
+    simulated = [has_spread for has_spread, _ in kinds]
     context.limits.check("resampled_records", sum(simulated) * DRAWS, "stocks")
     knowledge = knowledge_of(context, options.release)
     header = BatchHeader(
         total=len(simulated),
-        estimators=[each.id for each in chosen],
-        accuracy=knowledge.evidence.of(each.id for each in with_candidates(chosen)),
+        estimators=chosen.ids(any(has_taxon for _, has_taxon in kinds)),
+        accuracy=knowledge.evidence.of(each.id for each in with_candidates(chosen.published)),
         evidence=knowledge.summary,
         seed=options.seed,
         notes=list(notes),
@@ -178,7 +181,7 @@ def _batch(
 
     def stocks() -> Iterator[BatchItem]:
         for block in batches(entries(), _BLOCK):
-            for item in _predict_block(block, chosen, knowledge, options.seed):
+            for item in _predict_block(context, block, chosen, knowledge, options.seed):
                 if item.error:
                     failures.append(Fault(item.error.message, row=item.row))
                 yield item
@@ -186,30 +189,35 @@ def _batch(
     return Batch(header, stocks(), failures)
 
 
-def _has_spread(data: object) -> bool:
-    return isinstance(data, dict) and any(data[name] is not None for name in _SPREADS & set(data))
+def _has_any(data: object, names: frozenset[str]) -> bool:
+    return isinstance(data, dict) and any(data[name] is not None for name in names & set(data))
 
 
 def _predict_block(
-    entries: Sequence[_Entry], chosen: list[Estimator], knowledge: Knowledge, seed: int
+    context: Context, entries: Sequence[_Entry], chosen: Choice, knowledge: Knowledge, seed: int
 ) -> Iterator[BatchItem]:
     prepared = [_prepare(entry, knowledge) for entry in entries]
     valid = [each[0] for each in prepared if not isinstance(each, RowError)]
-    results = iter(predict_stocks(valid, with_candidates(chosen), knowledge.evidence, seed))
+    published = predict_stocks(valid, with_candidates(chosen.published), knowledge.evidence, seed)
+    sound = [(s, r) for s, r in zip(valid, published, strict=True) if not isinstance(r, InputError)]
+    results, advised = (
+        iter(published),
+        iter(advise(context, knowledge.summary.revision, sound, seed)),
+    )
     for entry, each in zip(entries, prepared, strict=True):
         if isinstance(each, RowError):
             yield _item(entry, error=each)
         elif isinstance(result := next(results), InputError):
             yield _item(entry, error=RowError(message=str(result), field=result.field))
         else:
-            yield _item(entry, summarise(each[0], result, chosen, each[1]))
+            yield _item(entry, summarise(each[0], next(advised), chosen, each[1]))
 
 
 def _prepare(entry: _Entry, knowledge: Knowledge) -> tuple[Stock, list[str]] | RowError:
     if fault := entry.fault:
         return RowError(message=str(Fault(fault.message, fault.field)), field=fault.field)
     try:
-        return as_stock(validated(NamedStock, entry.data), knowledge)
+        return as_stock(validated(NamedStock, entry.data), knowledge, taxon_suffices=True)
     except InvalidInputError as error:
         return RowError(message=_text(str(error)) or "", field=_text(error.field))
 

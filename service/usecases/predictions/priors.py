@@ -9,9 +9,7 @@ from estimators.priors import Prior
 from estimators.published import ESTIMATORS
 from estimators.published.accuracy import Accuracy
 from estimators.published.pooling import Correlation, Pooled, pool_estimates
-from estimators.published.prediction import Stock, predict_stock
-from estimators.published.recommendation import recommend
-from estimators.published.results import Derived, Estimate, StockResult
+from estimators.published.results import Derived, Estimate
 from estimators.stock_synthesis import parameter_line
 from service.context import Context
 from service.usecases.csv_text import csv_download
@@ -22,8 +20,9 @@ from service.usecases.predictions.requests import (
     find_estimator,
     listed_names,
 )
-from service.usecases.predictions.single import NOTHING_APPLIES, as_stock, with_candidates
+from service.usecases.predictions.single import NOTHING_APPLIES, accuracy_of, advise_one, as_stock
 from service.usecases.schema import Download, Reply
+from service.usecases.taxonomic.estimates import TAXONOMIC, Advised, TaxonomicReport
 
 _MOST_POOLED = len(ESTIMATORS)
 _CSV_COLUMNS = (
@@ -73,19 +72,30 @@ class PriorReply(Reply):
     derived: list[Derived]
     warnings: list[str]
     evidence: EvidenceSummary
+    taxonomic: TaxonomicReport | None = Field(
+        None, description="What is behind the prior, if it is the taxonomic model's."
+    )
 
 
 def make_prior(context: Context, request: PriorRequest) -> PriorReply:
-    chosen = [find_estimator(name) for name in listed_names(request.estimator)]
+    names = listed_names(request.estimator)
+    chosen = [find_estimator(name) for name in names if name != TAXONOMIC]
+    if TAXONOMIC in names and len(names) > 1:
+        message = f"{TAXONOMIC} already weighs the traits together, so it cannot be pooled."
+        raise InvalidInputError(message, "estimator")
     if len(chosen) > _MOST_POOLED:
         raise InvalidInputError(f"Pool at most {_MOST_POOLED} estimators.", "estimator")
     knowledge = knowledge_of(context, request.release)
-    stock, warnings = as_stock(request, knowledge)
-    result = predict_stock(stock, with_candidates(chosen), knowledge.evidence, request.seed)
-    members = _members([each.id for each in chosen], stock, result)
+    stock, warnings = as_stock(request, knowledge, taxon_suffices=True)
+    advised = advise_one(context, knowledge, stock, chosen, request.seed)
+    result, members = advised.result, _members(names, advised)
 
-    if request.log_sd and len(members) == 1 and len(request.weight) <= 1:
-        pooled = Pooled(Prior(members[0].m, request.log_sd), [1.0], [], [])
+    is_taxonomic = members[0].estimator == TAXONOMIC
+    if is_taxonomic and len(request.weight) > 1:
+        raise InvalidInputError(f"{TAXONOMIC} stands alone, so it takes no weights.", "weight")
+    own_sd = request.log_sd or (members[0].log_sd if is_taxonomic else None)
+    if own_sd and len(members) == 1 and len(request.weight) <= 1:
+        pooled = Pooled(Prior(members[0].m, own_sd), [1.0], [], [])
     else:
         weights = request.weight or None
         pooled = pool_estimates(members, knowledge.evidence, result.uncertain, weights)
@@ -108,7 +118,7 @@ def make_prior(context: Context, request: PriorRequest) -> PriorReply:
                 m=each.m,
                 log_sd=each.log_sd,
                 weight=weight,
-                accuracy=knowledge.evidence.accuracy[each.estimator],
+                accuracy=accuracy_of(each.estimator, knowledge, advised),
             )
             for each, weight in zip(members, pooled.weights, strict=True)
         ],
@@ -116,6 +126,7 @@ def make_prior(context: Context, request: PriorRequest) -> PriorReply:
         derived=result.derived,
         warnings=list(dict.fromkeys(warnings + pooled.warnings)),
         evidence=knowledge.summary,
+        taxonomic=advised.report if is_taxonomic else None,
     )
 
 
@@ -128,9 +139,10 @@ def prior_csv(context: Context, request: PriorRequest) -> Download:
     return csv_download("prior.csv", _CSV_COLUMNS, [dict(prior) | members])
 
 
-def _members(names: list[str], stock: Stock, result: StockResult) -> list[Estimate]:
+def _members(names: list[str], advised: Advised) -> list[Estimate]:
+    result = advised.result
     if not names:
-        if not (best := recommend(result.estimates, stock.taxonomy)):
+        if not (best := advised.recommended):
             raise InvalidInputError(NOTHING_APPLIES)
         names = [best.estimator]
     for name in names:

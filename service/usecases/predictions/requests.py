@@ -1,6 +1,7 @@
 """What a user may say about a stock. The fields follow from the estimators' own list of inputs."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, create_model
@@ -12,6 +13,7 @@ from estimators.published.inputs import INPUTS, SPREAD_FIELDS
 from estimators.published.recommendation import HEADLINE
 from estimators.published.taxa import RANKS
 from service.usecases.schema import AsOf, Request
+from service.usecases.taxonomic.estimates import TAXONOMIC
 
 DEFAULT_SEED = 1
 ESTIMATOR_SETS = {"all": tuple(ESTIMATORS), "headline": HEADLINE, "recommended": ()}
@@ -84,7 +86,11 @@ def taxon_of(stock: LifeHistory) -> dict[str, str]:
 def find_estimator(name: str) -> Estimator:
     if name in ESTIMATORS:
         return ESTIMATORS[name]
-    unknown = f"There is no estimator {name[:80]!r}. Did you mean {nearest(name, ESTIMATORS)}?"
+    if name == TAXONOMIC:
+        message = f"{TAXONOMIC} is no published formula. It gives one adult M, in a prediction."
+        raise InvalidInputError(message, "estimator")
+    meant = nearest(name, [*ESTIMATORS, TAXONOMIC])
+    unknown = f"There is no estimator {name[:80]!r}. Did you mean {meant}?"
     raise InvalidInputError(NOT_IMPLEMENTED.get(name, unknown), "estimator")
 
 
@@ -97,3 +103,23 @@ def choose_estimators(texts: Sequence[str], default: str) -> list[Estimator]:
     names = listed_names(texts) or [default]
     expanded = (each for name in names for each in ESTIMATOR_SETS.get(name, (name,)))
     return [find_estimator(name) for name in dict.fromkeys(expanded)]
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The estimators to show. In `all` and `headline`, `taxonomic` is for stocks with a taxon."""
+
+    published: list[Estimator]
+    names_taxonomic: bool
+    allows_taxonomic: bool
+
+    @classmethod
+    def of(cls, texts: Sequence[str], default: str) -> "Choice":
+        names = listed_names(texts) or [default]
+        others = [name for name in names if name != TAXONOMIC]
+        in_a_set = "all" in names or "headline" in names
+        return cls(choose_estimators(others, "recommended"), TAXONOMIC in names, in_a_set)
+
+    def ids(self, has_taxon: bool) -> list[str]:
+        shows_taxonomic = self.names_taxonomic or (self.allows_taxonomic and has_taxon)
+        return [each.id for each in self.published] + [TAXONOMIC] * shows_taxonomic

@@ -15,21 +15,27 @@ from estimators.published.recommendation import (
     Recommendation,
     StudyChoice,
     compare_studies,
-    recommend,
 )
-from estimators.published.results import Derived, Estimate, Skipped, StockResult
+from estimators.published.results import Derived, Estimate, Skipped
 from service.context import Context
 from service.usecases.csv_text import csv_download
 from service.usecases.predictions.knowledge import EvidenceSummary, Knowledge, knowledge_of
 from service.usecases.predictions.requests import (
+    Choice,
     LifeHistory,
     Simulation,
     StockInputs,
-    choose_estimators,
     numbers_of,
     taxon_of,
 )
 from service.usecases.schema import Download, Reply
+from service.usecases.taxonomic.estimates import (
+    TAXONOMIC,
+    Advised,
+    TaxonomicReport,
+    advise,
+    names_a_taxon,
+)
 
 NOTHING_APPLIES = "These inputs give no estimate to recommend. Give tmax, or k and linf_cm."
 _CSV_COLUMNS = (
@@ -43,7 +49,7 @@ class PredictionRequest(Simulation, StockInputs):
     estimator: list[str] = Field(
         default_factory=list,
         max_length=200,
-        description="Ids of estimators, or all (the default), headline or recommended.",
+        description="Ids of estimators, taxonomic, or all (the default), headline or recommended.",
     )
 
 
@@ -53,6 +59,9 @@ class StockPrediction(Reply):
     skipped: list[Skipped]
     derived: list[Derived] = Field(description="Inputs worked out from the given ones.")
     warnings: list[str] = Field(description="About the inputs and the taxonomy.")
+    taxonomic: TaxonomicReport | None = Field(
+        None, description="What is behind the taxonomic model's estimate, if it gave one."
+    )
 
 
 class Prediction(StockPrediction):
@@ -66,11 +75,11 @@ class Prediction(StockPrediction):
 
 
 def predict(context: Context, request: PredictionRequest) -> Prediction:
-    chosen = choose_estimators(request.estimator, default="all")
+    chosen = Choice.of(request.estimator, default="all")
     knowledge = knowledge_of(context, request.release)
-    stock, warnings = as_stock(request, knowledge)
-    result = predict_stock(stock, with_candidates(chosen), knowledge.evidence, request.seed)
-    core = summarise(stock, result, chosen, warnings)
+    stock, warnings = as_stock(request, knowledge, taxon_suffices=True)
+    advised = advise_one(context, knowledge, stock, chosen.published, request.seed)
+    core, result = summarise(stock, advised, chosen, warnings), advised.result
     best = core.recommended
     shown = [each.estimator for each in core.items] + ([best.estimator] if best else [])
     return Prediction(
@@ -79,7 +88,7 @@ def predict(context: Context, request: PredictionRequest) -> Prediction:
         inputs=dict(stock.values),
         input_warnings=result.doubts,
         taxonomy=dict(stock.taxonomy),
-        accuracy=knowledge.evidence.of(shown),
+        accuracy={name: accuracy_of(name, knowledge, advised) for name in shown},
         evidence=knowledge.summary,
         seed=request.seed,
     )
@@ -101,12 +110,28 @@ def predict_csv(context: Context, request: PredictionRequest) -> Download:
     return csv_download("predictions.csv", _CSV_COLUMNS, rows)
 
 
-def as_stock(given: LifeHistory, knowledge: Knowledge) -> tuple[Stock, list[str]]:
+def advise_one(
+    context: Context, knowledge: Knowledge, stock: Stock, chosen: Sequence[Estimator], seed: int
+) -> Advised:
+    result = predict_stock(stock, with_candidates(chosen), knowledge.evidence, seed)
+    return advise(context, knowledge.summary.revision, [(stock, result)], seed)[0]
+
+
+def accuracy_of(name: str, knowledge: Knowledge, advised: Advised) -> Accuracy:
+    if name == TAXONOMIC and advised.report:
+        return advised.report.accuracy
+    return knowledge.evidence.accuracy[name]
+
+
+def as_stock(
+    given: LifeHistory, knowledge: Knowledge, taxon_suffices: bool = False
+) -> tuple[Stock, list[str]]:
     """The stock with its taxonomy completed, and the warnings from completing it."""
-    if not (values := numbers_of(given)):
-        raise InvalidInputError("Give at least one input, such as tmax, or k and linf_cm.")
     taxonomy, warnings = knowledge.lineages.complete(taxon_of(given))
-    return Stock(values, taxonomy), warnings
+    stock = Stock(numbers_of(given), taxonomy)
+    if not stock.values and not (taxon_suffices and names_a_taxon(stock)):
+        raise InvalidInputError("Give at least one input, such as tmax, or k and linf_cm.")
+    return stock, warnings
 
 
 def with_candidates(chosen: Sequence[Estimator]) -> list[Estimator]:
@@ -115,14 +140,16 @@ def with_candidates(chosen: Sequence[Estimator]) -> list[Estimator]:
 
 
 def summarise(
-    stock: Stock, result: StockResult, chosen: Sequence[Estimator], warnings: list[str]
+    stock: Stock, advised: Advised, chosen: Choice, warnings: list[str]
 ) -> StockPrediction:
-    recommended = recommend(result.estimates, stock.taxonomy)
+    result, recommended = advised.result, advised.recommended
+    shown = chosen.ids(names_a_taxon(stock))
     doubts = [text for texts in result.doubts.values() for text in texts]
     return StockPrediction(
         recommended=recommended,
-        items=[result.estimates[each.id] for each in chosen if each.id in result.estimates],
-        skipped=[result.skipped[each.id] for each in chosen if each.id in result.skipped],
+        items=[result.estimates[name] for name in shown if name in result.estimates],
+        skipped=[result.skipped[name] for name in shown if name in result.skipped],
         derived=result.derived,
         warnings=doubts + warnings + ([] if recommended else [NOTHING_APPLIES]),
+        taxonomic=advised.report,
     )

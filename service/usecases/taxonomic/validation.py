@@ -12,11 +12,13 @@ from db.filters import Filter
 from estimators.errors import FitError
 from estimators.published import ESTIMATORS
 from estimators.refit.sample import Progress, no_progress
+from estimators.taxonomic.advice import THE_MEAN
 from estimators.taxonomic.background import lineages_in
 from estimators.taxonomic.holdout import Verdict, contest, coverage, errors_of_the_mean, leave_out
 from estimators.taxonomic.model import LogNormal, fit
+from estimators.taxonomic.namesakes import has_one_name, same_species
 from estimators.taxonomic.pool import Pool, Traits
-from estimators.taxonomic.relatives import UsualValue, same_species
+from estimators.taxonomic.relatives import UsualValue
 from estimators.taxonomic.training import Training
 from estimators.taxonomic.traits import TRAITS
 from service.context import Context
@@ -24,7 +26,6 @@ from service.usecases.schema import AsOf, Reply
 from service.usecases.selection import select_from
 from service.usecases.taxonomic.sources import adult_records, background_of
 
-THE_MEAN = "mean"
 # What is known of the stock, and the published formula that would be recommended for it.
 CASES: dict[Traits, str] = {
     (): THE_MEAN,
@@ -130,7 +131,9 @@ def _on_then(common: pd.DataFrame, unseen: pd.DataFrame, studies: pd.DataFrame) 
 def _row(trial: _Trial, traits: Traits) -> ValidationRow:
     training = trial.pool.training(traits)
     tested = trial.tested.training(traits) if trial.tested else training
-    log_m, species = np.log(tested.m), [each.species for each in tested.lineages]
+    scored = np.flatnonzero(has_one_name(tested.lineages) | bool(trial.tested))
+    species = [each.species for each in tested.rows(scored).lineages]
+    log_m = np.log(tested.m)
     if len(set(species)) < _FEWEST_TESTED:
         raise FitError(f"Only {len(set(species))} species can be tested.")
     predict = _predictor(trial, tested)
@@ -141,10 +144,10 @@ def _row(trial: _Trial, traits: Traits) -> ValidationRow:
         rival = log_m - np.log(training.m).mean()
     else:
         rival = errors_of_the_mean(training, trial.rank)
-    result = contest(log_m - predicted.log_mean, rival, species)
+    result = contest((log_m - predicted.log_mean)[scored], rival[scored], species)
 
     def error_of(design: Training) -> float:
-        return contest(log_m - predict(design).log_mean, rival, species).rmse_log
+        return contest((log_m - predict(design).log_mean)[scored], rival[scored], species).rmse_log
 
     def error_with(usual: tuple[UsualValue, ...]) -> float:
         is_as_used = len(usual) == len(training.usual)
@@ -163,8 +166,8 @@ def _row(trial: _Trial, traits: Traits) -> ValidationRow:
         rmse_log=result.rmse_log,
         se=result.se,
         verdict=result.verdict,
-        bias_log=float(np.mean(predicted.log_mean - log_m)),
-        coverage=coverage(tested.m, predicted),
+        bias_log=float(np.mean((predicted.log_mean - log_m)[scored])),
+        coverage=coverage(tested.m[scored], LogNormal(*(part[scored] for part in predicted))),
     )
 
 

@@ -78,21 +78,22 @@ def test_the_weight_goes_to_the_design_that_made_the_data(slope_sd, winner):
     assert fit(simulate(4, orders=25, slope_sd=slope_sd)).design_weights[winner] > 0.9
 
 
-def test_many_records_of_one_species_count_for_little_more_than_one(training):
-    rng = np.random.default_rng(5)
-    odd = Lineage("O0", "Fnew", "Gnew", "Gnew odd")
+def test_many_records_of_one_species_count_for_less_than_as_many_species(training):
+    m = 3 * np.exp(np.random.default_rng(5).normal(0, 0.3, 60))
+    sister = Lineage("O0", "Fnew", "Gnew")
 
-    def prediction_for_its_sister(copies):
+    def prediction_from(names):
         widened = Training(
-            [*training.lineages, *[odd] * copies],
-            np.r_[training.m, 3 * np.exp(rng.normal(0, 0.3, copies))],
-            {"k": np.r_[training.values["k"], [0.25] * copies]},
+            [*training.lineages, *(sister._replace(species=name) for name in names)],
+            np.r_[training.m, m],
+            {"k": np.r_[training.values["k"], [0.25] * 60]},
         )
-        return fit(widened).predict([odd._replace(species=None)], {"k": np.array([0.25])})
+        return fit(widened).predict([sister], {"k": np.array([0.25])})
 
-    few, many = prediction_for_its_sister(3), prediction_for_its_sister(60)
-    assert many.log_sd > 0.9 * few.log_sd
-    assert many.log_mean < np.log(3) - 0.1
+    one, many = prediction_from(["odd"] * 60), prediction_from(map(str, range(60)))
+    assert many.log_mean == pytest.approx(np.log(m).mean(), abs=0.03)
+    assert one.log_mean < np.log(m).mean() - 0.1
+    assert one.log_sd > many.log_sd
 
 
 def test_fishes_of_unknown_family_are_not_made_relatives():

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from estimators.taxonomic.holdout import leave_out
-from estimators.taxonomic.relatives import same_species, usual_values
+from estimators.taxonomic.namesakes import has_one_name, same_species
+from estimators.taxonomic.relatives import usual_values
 from estimators.taxonomic.tree import Lineage
 from tests.estimators.taxonomic.simulate import simulate
 
@@ -25,6 +26,12 @@ GROUPER = Lineage("Perciformes", "Serranidae", "Epinephelus", "Epinephelus nivea
 def test_other_names_of_a_species_are_recognised(species, family, same):
     other = Lineage(None, family, species.split()[0], species)
     assert same_species([other], [GROUPER]).tolist() == [same]
+
+
+def test_a_species_held_under_two_names_is_not_scored():
+    names = ["Haemulon plumieri", "Haemulon plumierii", "Haemulon sciurus", "Haemulon sciurus"]
+    lineages = [Lineage(None, "Haemulidae", "Haemulon", name) for name in names]
+    assert has_one_name(lineages).tolist() == [False, False, True, True]
 
 
 def studies_of_cousins(training):
