@@ -46,6 +46,7 @@ def predict() -> ResponseReturnValue:
         prediction=prediction,
         recorded=recorded,
         starts=starts,
+        in_use=next((each for each in histories if _is_entered(each, query)), None),
         has_numbers=bool(query.only(_NUMBERS)),
         inputs=INPUTS,
         spread_fields=SPREAD_FIELDS,
@@ -69,6 +70,11 @@ def _recorded_species(query: Query) -> Attempt[species.SpeciesDetail]:
 def _starting_from(history: browsing.LifeHistory, query: Query) -> Query:
     """Nothing of another stock's is kept, since it would pass for this one's."""
     return query.only(["species", "release"]).set(**history.values)
+
+
+def _is_entered(history: browsing.LifeHistory, query: Query) -> bool:
+    values = Query().set(**history.values)
+    return bool(values) and set(values) == set(query.only(INPUTS))
 
 
 def _results(prediction: single.Prediction, query: Query, stock: Query) -> dict[str, object]:

@@ -1,0 +1,201 @@
+"""The pages in headless Chromium, which must log no error and ask nothing of any other host."""
+
+import csv
+import math
+import zipfile
+from threading import Thread
+from xml.etree import ElementTree
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from werkzeug.serving import make_server
+
+from service.app import create_app
+from tests.service.pages.hostile import ATTACK, add_hostile_record, pages_showing
+from tests.service.pages.visitor import token_for
+from tests.shared_files import program
+
+QUIET = (
+    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+    *("--disable-background-networking", "--disable-component-update"),
+)
+PATIENCE_MS = 30_000
+
+
+@pytest.fixture(scope="module")
+def browser():
+    executable = program("chromium")
+    expect.set_options(timeout=PATIENCE_MS)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=executable, args=QUIET)
+
+
+@pytest.fixture
+def app(context):
+    return create_app(context)
+
+
+@pytest.fixture
+def faults():
+    found = []
+    yield found
+    assert found == []
+
+
+@pytest.fixture
+def page(browser, app, faults):
+    server = make_server("127.0.0.1", 0, app, threaded=True)
+    server.daemon_threads = False  # so that closing waits for work that still uses the database
+    Thread(target=server.serve_forever).start()
+    origin = f"http://127.0.0.1:{server.server_port}"
+    window = browser.new_context(base_url=origin, permissions=["clipboard-read", "clipboard-write"])
+    window.set_default_timeout(PATIENCE_MS)
+    page = window.new_page()
+
+    def refuse(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    window.route(lambda url: not url.removeprefix("blob:").startswith(origin), refuse)
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    yield page
+    window.close()
+    server.shutdown()
+    server.server_close()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).first.click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name).first.click()
+
+
+def copied(page, name):
+    button = page.get_by_role("button", name=f"Copy: {name}")
+    button.click()
+    expect(button).to_have_text("Copied")
+    return page.evaluate("navigator.clipboard.readText()")
+
+
+def downloaded(page, control):
+    with page.expect_download() as download:
+        control.click()
+    return download.value.path()
+
+
+def sign_in(page, context, role):
+    page.get_by_label("Your token").fill(token_for(context, f"{role}-1", role))
+    press(page, "Sign in")
+    expect(page.get_by_text(f"{role}-1 ({role})")).to_be_visible()
+
+
+def test_predict_and_export_a_prior(page):
+    page.goto("/")
+    for label, value in (("Maximum age", "10"), ("K (per", "0.3"), ("Linf", "60")):
+        page.get_by_label(label).first.fill(value)
+    page.keyboard.press("Enter")
+    expect(page.locator("#recommendation")).to_contain_text("M = 0.540")
+    assert page.url.endswith("/?tmax=10&k=0.3&linf_cm=60")
+
+    page.get_by_label("Your own SD").fill("0.4")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**log_sd=0.4#prior")
+    line = copied(page, "Stock Synthesis parameter line").split()
+    assert list(map(float, line[2:5])) == pytest.approx([0.54, math.log(0.54), 0.4], abs=1e-5)
+    path = downloaded(page, page.locator("#prior").get_by_role("link", name="CSV"))
+    (row,) = csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines())
+    assert row["stock_synthesis"].split() == line
+
+    drawing = ElementTree.parse(downloaded(page, page.locator("#forest [data-save=svg]")))
+    assert "hamel_cope2022_tmax" in "".join(drawing.getroot().itertext())
+    picture = downloaded(page, page.locator("#forest [data-save=png]")).read_bytes()
+    assert picture.startswith(b"\x89PNG")
+    assert int.from_bytes(picture[16:20]) == 3 * int(drawing.getroot().get("width"))
+
+
+def test_filter_refit_and_predict(page):
+    page.goto("/explore")
+    follow(page, "gislason2008 163")
+    expect(page.locator("#total")).to_have_text("163 records")
+    follow(page, "Refit on this selection")
+    # R's fit of Gislason's table
+    equation = page.locator(".equation")
+    expect(equation).to_have_text("ln M = 0.6547 − 1.699 ln L + 1.453 ln Linf + 0.9015 ln K")
+    expect(page.locator("#ranking .highlighted")).to_contain_text("gislason_no_temperature")
+
+    for label, value in (("Length", "30"), ("Linf", "60"), ("K (per", "0.2")):
+        page.locator("#prediction").get_by_label(label).fill(value)
+    page.keyboard.press("Enter")
+    expect(page.locator("#prediction")).to_contain_text("M = 0.533")
+    page.reload()
+    expect(page.locator("#prediction")).to_contain_text("M = 0.533")
+    assert "163 estimates" in copied(page, "Methods paragraph")
+
+    follow(page, "Leave out")
+    expect(page.locator("#equation")).to_contain_text("162 records")
+    page.get_by_label("Model", exact=True).select_option("k_linear")
+    press(page, "Fit")
+    expect(page.locator("#equation")).to_contain_text("Two-parameter K")
+    page.go_back()
+    expect(page.locator("#equation")).to_contain_text("Gislason, without temperature")
+    page.locator("#residuals .dots a").last.click()
+    expect(page.get_by_role("heading", name="Life history")).to_be_visible()
+
+
+def test_upload_review_and_release(page, context, tmp_path):
+    table = tmp_path / "survey.csv"
+    table.write_text("species,m,tmax\nLutjanus testus,0.2,25\n", encoding="utf-8")
+    page.goto("/curate")
+    follow(page, "Upload a file")
+    sign_in(page, context, "contributor")
+    page.get_by_label("File", exact=True).set_input_files(table)
+    page.get_by_label("Method of rows").select_option("tagging")
+    press(page, "Preview")
+    expect(page.locator(".differences")).to_contain_text("Lutjanus testus")
+    press(page, "Send for review")
+    expect(page.get_by_text("It is waiting for a curator")).to_be_visible()
+    press(page, "Sign out")
+
+    follow(page, "Sign in")
+    sign_in(page, context, "curator")
+    follow(page, "import survey.csv")
+    page.get_by_label("Reason for your decision").fill("Checked against the report.")
+    press(page, "Accept")
+    follow(page, "Publish a release")
+    page.get_by_label("Name").fill("2027.1")
+    press(page, "Publish")
+    expect(page.locator("main")).to_contain_text("175 records")
+    assert "release 2027.1" in copied(page, "How to cite")
+    with zipfile.ZipFile(downloaded(page, page.get_by_text("Download ZIP"))) as package:
+        assert any(b"Lutjanus testus" in package.read(name) for name in package.namelist())
+
+
+def test_a_sheet_stays_chosen_from_its_results_to_their_download(page, tmp_path):
+    sheet = tmp_path / "stocks.csv"
+    sheet.write_text("name,tmax\nNorth,10\n", encoding="utf-8")
+    page.goto("/stocks")
+    page.get_by_label("Sheet", exact=True).set_input_files(sheet)
+    press(page, "Predict")
+    expect(page.locator("#results")).to_contain_text("0.540")
+    path = downloaded(page, page.get_by_role("button", name="Download CSV"))
+    assert "North" in path.read_text(encoding="utf-8-sig")
+
+
+def test_hostile_text_is_inert_and_no_page_is_wider_than_a_phone(page, app, context):
+    record = add_hostile_record(app.test_client(), app)
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto("/sign-in")
+    sign_in(page, context, "curator")
+    for url in pages_showing(record):
+        page.goto(url)
+        assert ATTACK in page.locator("main").text_content(), url
+        assert page.locator("main img, main script").count() == 0, url
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, url
+    page.goto("/explore")
+    drawing = ElementTree.parse(downloaded(page, page.locator("[data-save=svg]")))
+    assert any(ATTACK in title.text for title in drawing.findall(".//{*}title"))
+    assert not drawing.findall(".//{*}script")

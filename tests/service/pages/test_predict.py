@@ -1,0 +1,160 @@
+import codecs
+import csv
+import io
+import math
+
+import pytest
+
+STOCK = "/?tmax=30&k=0.14&linf_cm=131"
+
+
+def test_the_recommendation_and_its_prior_are_hamel_and_copes(reader):
+    # Their own check: a tmax of 10 gives 0.54 (0.29-0.99), with an SD of 0.31.
+    page = reader.send(reader.open("/"), tmax="10")
+    assert page.url == "/?tmax=10"
+    assert "M = 0.540 per year 95% interval 0.294–0.991" in page.one(id="recommendation").text
+    line = page.one(id="ss-line").text.split()
+    assert [float(each) for each in line[2:6]] == pytest.approx(
+        [0.54, math.log(0.54), 0.31, 3], abs=1e-5
+    )
+
+
+def test_sending_the_form_unchanged_restores_the_same_view(reader):
+    extras = "&tmax_cv=0.1&habitat=reef&log_sd=0.4&pool=then2015_tmax&curve=charnov2013&sexes=2"
+    url = STOCK + extras + "&mid_year=false&t0=-1&max_age=12&seed=4&gsi_low=0.1&gsi_high=0.2"
+    again = reader.send(reader.open(url))
+    assert sorted(again.url[2:].split("&")) == sorted(url[2:].split("&"))
+
+
+def test_a_warning_stands_beside_the_input_that_it_concerns(reader):
+    page = reader.open("/?k=0.14&linf_cm=1310&species=Lutjanus+analis")
+    (warning,) = reader.api("/predictions?k=0.14&linf_cm=1310&species=Lutjanus+analis")[
+        "input_warnings"
+    ]["linf_cm"]
+    assert warning in page.one(id="field-linf_cm-note").text
+    assert warning in page.one(id="recommendation").text
+
+
+@pytest.mark.parametrize("value", ["-3", "old", "1,5", "nan"])
+def test_a_refused_input_is_marked_and_kept(reader, value):
+    page = reader.open(f"/?tmax={value}&k=0.2")
+    assert page.status == 422
+    assert page.one(name="tmax")["aria-invalid"] == "true"
+    assert (page.one(name="tmax")["value"], page.one(name="k")["value"]) == (value, "0.2")
+
+
+def test_a_misspelt_input_is_refused_not_ignored(reader):
+    page = reader.open("/?k=0.2&t_max=30")
+    assert page.status == 422
+    assert "did you mean 'tmax'" in page.text
+
+
+def test_a_species_fills_in_one_studys_values_and_nothing_of_the_last_stock(reader):
+    page = reader.open("/?species=lutjanus+carponotatus&fill=true&gsi=0.2")
+    (record,) = reader.api("/records?species=Lutjanus+carponotatus&tmax__isnull=false")["items"]
+    filled = dict(page.fields)
+    assert [float(filled[name]) for name in ("tmax", "k", "linf_cm")] == [
+        record[name] for name in ("tmax", "k", "linf_cm")
+    ]
+    assert filled["gsi"] == ""
+    assert "in use" in page.one(id="recorded").text
+
+
+def test_a_life_history_in_doubt_is_marked_and_not_taken_first(reader):
+    page = reader.open("/?species=Ammodytes+marinus&fill=true")
+    rows = page.one(id="recorded").one("tbody").all("tr")
+    assert "doubtful" in rows[-1].text
+    assert "in use" not in rows[-1].text
+
+
+def test_an_unknown_species_is_pointed_out_but_still_predicted_for(reader):
+    page = reader.open("/?species=Gadus+morhau&tmax=20")
+    assert "The nearest is Gadus morhua" in page.form.text
+    assert "M = 0.270" in page.one(id="recommendation").text
+
+
+def test_the_forest_plot_leaves_other_taxas_estimators_to_the_table(reader):
+    page = reader.open(STOCK)
+    plot = page.one(id="forest").one("svg").text
+    assert all(words in plot for words in ("From longevity", "From growth", "M (per year)"))
+    assert "hoenig1983_molluscs" not in plot
+    assert "Made for molluscs" in page.one(id="estimate-hoenig1983_molluscs").text
+    assert "frisk2001" in reader.open(STOCK + "&class=Elasmobranchii").one(id="forest").text
+
+
+def test_ticked_estimators_are_pooled_as_the_api_pools_them(reader):
+    page = reader.send(reader.open(STOCK), pool=["hamel_cope2022_tmax", "hamel_cope2022_k"])
+    prior = reader.api(f"/priors{STOCK[1:]}&estimator=hamel_cope2022_tmax,hamel_cope2022_k")
+    assert page.one(id="ss-line").text == prior["stock_synthesis"]
+    assert len(prior["members"]) == 2
+
+
+def test_m_at_age_is_scaled_to_the_prior_unless_an_m_is_given(reader):
+    def mean(extra):
+        page = reader.open(STOCK + "&mean_from_age=5&mean_to_age=20" + extra)
+        row = page.one(id="ss-ages").raw_text.splitlines()[-1].split()
+        assert len(row) == 31
+        return sum(map(float, row[5:21])) / 16
+
+    assert mean("") == pytest.approx(5.4 / 30, rel=1e-4)
+    assert mean("&adult_m=0.25") == pytest.approx(0.25, rel=1e-4)
+
+
+def test_a_bad_option_spoils_only_its_own_section(reader):
+    page = reader.open(STOCK + "&log_sd=-1&max_age=x")
+    assert "M = 0.180" in page.one(id="recommendation").text
+    assert all(page.one(id=name).all(role="alert") for name in ("prior", "at-age"))
+
+
+@pytest.mark.parametrize(
+    "inputs",
+    [
+        "tmax=999&k=99&linf_cm=0.01",
+        "tmax=0.01&k=0.001&linf_cm=99999",
+        "k=0.2&linf_cm=50&max_age=0",
+        "k=0.2&linf_cm=50&max_age=0&mid_year=false",
+        "k=0.2&linf_cm=50&tmax=9&curve=nonsense",
+        "tmax=5&log_sd=5",
+        "tmax=5&log_sd=0.001",
+        "temperature_c=10",
+        "weight_g=100",
+        "tmax_low=20&tmax_high=30",
+    ],
+)
+def test_odd_but_possible_inputs_give_a_page(reader, inputs):
+    page = reader.open(f"/?{inputs}")
+    assert page.status == 200
+    assert not any("nan" in each["points"] for each in page.all("polyline"))
+
+
+def test_csv_links_are_the_apis_tables_marked_for_excel(reader):
+    download = reader.client.get(reader.open(STOCK).href("CSV"))
+    assert (
+        download.data
+        == codecs.BOM_UTF8 + reader.client.get("/api/v1/predictions.csv" + STOCK[1:]).data
+    )
+
+
+def test_a_sheet_shows_good_rows_beside_bad_ones(reader):
+    sheet = b"name,tmax\nNorth,10\nSouth,-1\n"
+    form = reader.open("/stocks")
+    page = reader.send(form, file=(io.BytesIO(sheet), "stocks.csv"))
+    north, south = (row.text for row in page.one(id="results").one("tbody").all("tr"))
+    assert "0.540" in north
+    assert "tmax" in south
+    sent = dict(form.fields, file=(io.BytesIO(sheet), "stocks.csv"), download="csv")
+    text = reader.client.post("/stocks", data=sent).data.decode("utf-8-sig")
+    assert float(next(csv.DictReader(io.StringIO(text)))["m"]) == pytest.approx(0.54)
+
+
+def test_the_example_sheet_can_be_predicted_from(reader):
+    form = reader.open("/stocks")
+    with reader.client.get(form.href("example")) as example:
+        page = reader.send(form, file=(io.BytesIO(example.data), "stocks.csv"))
+    assert "3 stocks" in page.text
+    assert not page.all(class_="fault")
+
+
+def test_names_are_suggested_for_each_rank(reader):
+    assert reader.client.get("/suggestions/species?q=morh").json == {"Gadus morhua": "Atlantic cod"}
+    assert list(reader.client.get("/suggestions/family?q=gadi").json) == ["Gadidae"]
