@@ -29,6 +29,7 @@ from estimators.refit.terms import (
     LN_TEMPERATURE,
     LN_TMAX,
 )
+from estimators.taxonomic.refit import TaxonomicRefit
 
 THEN = (
     "Then, A. Y., Hoenig, J. M., Hall, N. G. and Hewitt, D. A. (2015). Evaluating the predictive "
@@ -133,6 +134,7 @@ _WITH_OPTIONS = (
         form=LogLinear(LN_TMAX),
         options={"terms": ("ln_tmax",), "taxon": ()},
     ),
+    TaxonomicRefit(),
 )
 
 MODELS: dict[str, Model] = {model.id: model for model in (*_FIXED.values(), *_WITH_OPTIONS)}

@@ -44,6 +44,10 @@ class Model(ABC):
     published: str | None = None
     # The options it takes, with their present values.
     options: Options = field(default_factory=dict)
+    # The most times that folds are dealt, for a model too slow to follow `repeats`.
+    most_repeats: int | None = None
+    # Whether its standard errors allow for several records of one species.
+    pools_species: bool = False
 
     @property
     @abstractmethod
@@ -130,6 +134,10 @@ class Fit(ABC):
 
     def log_likelihood(self, sample: Sample) -> tuple[float, int] | None:
         """The maximum on the scale of the fit and the count of parameters, if there is one."""
+        return None
+
+    def held_out_coverage(self, sample: Sample, folds: Integers) -> float | None:
+        """The share of held-out M inside their 95% intervals, where that can be told."""
         return None
 
     def cautions(self) -> list[str]:

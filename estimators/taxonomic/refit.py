@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import combinations
 from string import ascii_lowercase
 from typing import Any
@@ -16,7 +17,7 @@ from estimators.refit.sample import Columns, Floats, Integers, Progress, Sample
 from estimators.taxonomic import document
 from estimators.taxonomic.answers import Answer, answers, cautions
 from estimators.taxonomic.background import Background, Taxonomy
-from estimators.taxonomic.holdout import leave_out, log_means_without
+from estimators.taxonomic.holdout import coverage, leave_out, log_means_without
 from estimators.taxonomic.model import LogNormal, TaxonomicModel, fit
 from estimators.taxonomic.namesakes import namesakes
 from estimators.taxonomic.pool import Pool, Traits, rows_by_traits, trait_values
@@ -38,6 +39,7 @@ class TaxonomicRefit(Model):
     background: Background = field(default_factory=Background)
     # Each fold is hundreds of fits. `cv=loo` is exact, needs no repeats, and is as quick.
     most_repeats: int | None = 1
+    pools_species: bool = True
 
     def _configured(self, options: Options) -> Model:
         names = options["traits"]
@@ -175,14 +177,16 @@ class TaxonomicFit(Fit):
         with np.errstate(over="ignore"):
             return Predicted(*(np.exp(found.log_mean + shift) for shift in (0, -reach, reach)))
 
-    def answers(self, stocks: pd.DataFrame) -> list[Answer]:
+    def answers(self, columns: Columns) -> list[Answer]:
         """For each stock, its prior and the relatives that informed it."""
+        stocks = pd.DataFrame(dict(columns))
         found: dict[int, Answer] = {}
         for rows, model, lineages, values in self._by_model(stocks):
             found.update(zip(rows.tolist(), answers(model, lineages, values), strict=True))
         return [found[row] for row in range(len(stocks))]
 
-    def held_out_intervals(self) -> LogNormal:
+    @cached_property
+    def _without_own_species(self) -> LogNormal:
         """Each record as predicted without its species."""
         found = LogNormal(*np.full((2, len(self.pool.records)), np.nan))
         for traits, rows in rows_by_traits(self.pool.values, self.choices.__getitem__).items():
@@ -193,7 +197,7 @@ class TaxonomicFit(Fit):
 
     def held_out(self, sample: Sample, folds: Integers, progress: Progress) -> Floats:
         if np.array_equal(folds, sample.groups[None]):
-            return np.exp(self.held_out_intervals().log_mean)[None]
+            return np.exp(self._without_own_species.log_mean)[None]
         # Forms of one species may have been dealt to different folds. Here they stay together.
         _, first, species = np.unique(
             sample.columns["species"], return_index=True, return_inverse=True
@@ -209,6 +213,10 @@ class TaxonomicFit(Fit):
                     predicted[known[held][wanted]] = log_means_without(training, held)[wanted]
             progress("Cross-validation", done, len(groups))
         return np.asarray(np.exp(log_m))
+
+    def held_out_coverage(self, sample: Sample, folds: Integers) -> float | None:
+        is_loo = np.array_equal(folds, sample.groups[None])
+        return coverage(sample.m, self._without_own_species) if is_loo else None
 
     def to_document(self) -> dict[str, Any]:
         models = [self._model_for(traits) for traits in dict.fromkeys(self.choices.values())]

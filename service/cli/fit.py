@@ -87,11 +87,25 @@ def _print_fit(reply: FitReply, predictions: Sequence[Prediction], level: float)
         ["errors", *measures],
         ([name, *(getattr(score, key) for key in measures)] for name, score in scores.items()),
     )
+    _print_taxonomic(reply)
     if reply.methods:
         cited = (f"[{number}] {text}" for number, text in enumerate(reply.citations or (), 1))
         common.say("\n".join(["", reply.methods, "", *cited]))
     _print_predictions(predictions, level)
     common.warn(reply.warnings)
+
+
+def _print_taxonomic(reply: FitReply) -> None:
+    if not (report := reply.taxonomic):
+        return
+    weights = (f"{name} {weight:.2f}" for name, weight in report.design_weights.items())
+    spread = (
+        f"{name} {sd:.2f}" for name, sd in report.random_intercepts.sd.items() if sd is not None
+    )
+    common.say(f"\nWeights of the designs: {', '.join(weights)}.")
+    common.say(f"SD of ln M with random intercepts alone: {', '.join(spread)}.")
+    if reply.cv and reply.cv.coverage is not None:
+        common.say(f"Its 95% intervals cover {reply.cv.coverage:.1%} of the held-out values.")
 
 
 def _print_predictions(predictions: Sequence[Prediction], level: float) -> None:
@@ -107,6 +121,9 @@ def _print_predictions(predictions: Sequence[Prediction], level: float) -> None:
         ["stock", "M", f"{100 * level:g}% low", "high"],
         ([stock, each.m, each.low, each.high] for stock, each in pairs),
     )
+    for stock, each in pairs:
+        if each.taxonomic:
+            common.say(f"For {stock}: {each.taxonomic.summary}")
     common.warn(f"For {stock}: {warning}" for stock, each in pairs for warning in each.warnings)
 
 

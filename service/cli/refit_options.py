@@ -39,6 +39,7 @@ selecting = _together(
     click.option("--terms", multiple=True, help="For custom: its terms, such as ln_tmax,ln_k."),
     click.option("--taxon", help="For custom: a factor; elasmobranch, class, order or family."),
     click.option("--components", multiple=True, help="For weighted: its two models, as A,B."),
+    click.option("--traits", multiple=True, help="For taxonomic: its traits, such as k,linf_cm."),
 )
 seed = click.option("--seed", type=int, help="Decides the resamples and the folds (default 1).")
 level = click.option("--level", type=float, help="The coverage of intervals (default 0.95).")

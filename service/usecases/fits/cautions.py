@@ -30,7 +30,9 @@ def then_advice(selection: Selection, needs: Collection[str]) -> list[str]:
     ]
 
 
-def about_records(selection: Selection, needs: Collection[str]) -> list[str]:
+def about_records(
+    selection: Selection, needs: Collection[str], pools_species: bool = False
+) -> list[str]:
     frame = selection.frame
     warnings = then_advice(selection, needs)
     if len(frame) < FEW_RECORDS:
@@ -46,7 +48,7 @@ def about_records(selection: Selection, needs: Collection[str]) -> list[str]:
         warnings += _about_life_stages(frame)
     if "temperature_c" in needs:
         warnings += _about_temperatures(frame)
-    return [*warnings, *_about_repeated_species(frame)]
+    return warnings if pools_species else [*warnings, *_about_repeated_species(frame)]
 
 
 def _about_life_stages(frame: pd.DataFrame) -> Iterator[str]:

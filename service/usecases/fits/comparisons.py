@@ -18,6 +18,8 @@ from estimators.refit.likelihood import aic
 from estimators.refit.metrics import errors
 from estimators.refit.model import Model
 from estimators.refit.sample import TEXT_FIELDS, Progress, columns_of, no_progress
+from estimators.taxonomic.refit import NO_TRAITS, TaxonomicRefit
+from estimators.taxonomic.traits import TRAITS
 from service.context import Context
 from service.usecases.fits import cautions, diagnostics, fitting
 from service.usecases.fits.replies import Errors, Influential, Selected
@@ -97,7 +99,7 @@ def compare(
     context.limits.check("resampled_records", usable * refits * len(frame), "cv")
     for done, model in enumerate(models, 1):
         try:
-            items.append(_refitted(model, selection, inputs, request))
+            items.append(_refitted(context, model, selection, inputs, request))
         except FitError as error:
             skipped.append(Skipped(id=model.id, kind="refit", reason=str(error)))
         progress("Models", done, len(models))
@@ -188,14 +190,24 @@ def _require_inputs(needs: Sequence[str], inputs: Sequence[str]) -> None:
 
 
 def _refitted(
-    model: Model, selection: Selection, inputs: Sequence[str], request: Validating
+    context: Context, model: Model, selection: Selection, inputs: Sequence[str], request: Validating
 ) -> Ranked:
+    if isinstance(model, TaxonomicRefit) and not model.is_fixed:
+        # Like the other models, it may use only what all the common records have.
+        common = tuple(name for name in inputs if name in TRAITS)
+        model = model.with_options({"traits": common or (NO_TRAITS,)})
     _require_inputs(model.needs, inputs)
     if selection.frame[list(model.needs)].isna().any(axis=None):
         raise FitError("It needs a taxon that some records lack. Name it in `models`.")
-    fitted = fitting.fit_to(selection, model)
+    fitted = fitting.fit_to(context, selection, model)
     held_out = fitting.held_out_errors(fitted, request, no_progress)
     pulling = diagnostics.influential_records(fitted)
+    warnings = [*fitted.fit.cautions(), *cautions.about_influence(fitted.fit, pulling)]
+    if held_out.repeats < request.repeats and held_out.folds < fitted.sample.n_groups:
+        warnings.append(
+            "It is slow to refit, so it was tested on the first deal of the folds only, and its "
+            "rank depends more on the seed. cv=loo puts all the refits on one footing."
+        )
     return Ranked(
         **held_out.model_dump(include=set(Errors.model_fields)),
         id=model.id,
@@ -205,7 +217,7 @@ def _refitted(
         in_sample=fitting.in_sample_errors(fitted),
         aic=aic(fitted.fit, fitted.sample, of_m=True),
         influential=pulling,
-        warnings=[*fitted.fit.cautions(), *cautions.about_influence(fitted.fit, pulling)],
+        warnings=warnings,
     )
 
 

@@ -29,7 +29,8 @@ def influential_records(fitted: Fitted) -> list[Influential]:
 
 
 def fitted_records(fitted: Fitted) -> list[FittedRecord]:
-    sample, needs, influence = fitted.sample, fitted.fit.model.needs, fitted.influence
+    sample, influence = fitted.sample, fitted.influence
+    needs = (*fitted.fit.model.needs, *fitted.fit.ranges)
     predicted = fitted.fit.predict(sample.columns).m
     influential = set(influence.influential)
     named = zip(*(sample.records[name] for name in ("id", "species", "compilation")), strict=True)
@@ -38,7 +39,7 @@ def fitted_records(fitted: Fitted) -> list[FittedRecord]:
             id=record_id,
             species=species,
             compilation=compilation,
-            inputs={name: sample.columns[name][row] for name in needs},
+            inputs={n: value for n in needs if not pd.isna(value := sample.columns[n][row])},
             observed=observed,
             fitted=m,
             residual=observed - m,
@@ -58,7 +59,7 @@ def curves(fitted: Fitted, level: float) -> list[Curve]:
     model = fit.model
     typical: dict[str, float | str] = {
         name: records[name].mode().iloc[0] if name in TEXT_FIELDS else records[name].median()
-        for name in model.inputs
+        for name in (*model.inputs, *fit.ranges)
     }
     drawn = []
     for name, (least, greatest) in fit.ranges.items():

@@ -7,12 +7,14 @@ from estimators.refit.catalogue import find_model
 from estimators.refit.likelihood import aic
 from estimators.refit.model import Model
 from estimators.refit.sample import Progress, no_progress
+from estimators.taxonomic.refit import TaxonomicFit
 from service.context import VERSION, Context
 from service.usecases.fits import cautions, diagnostics, fitting, write_up
 from service.usecases.fits.fitting import Fitted
 from service.usecases.fits.replies import BootstrapReply, FitReply, Published
 from service.usecases.fits.requests import FitBody, FitRequest
 from service.usecases.fits.stocks import check_stocks, predict_stocks
+from service.usecases.taxonomic.report import fit_report
 
 
 def fit_model(
@@ -48,7 +50,7 @@ def fit_and_report(
     resampled = fitting.resample(context, fitted, request, progress)
     influential = diagnostics.influential_records(fitted)
     warnings = [
-        *cautions.about_records(selection, model.needs),
+        *cautions.about_records(selection, model.needs, model.pools_species),
         *fit.cautions(),
         *cautions.about_influence(fit, influential),
         *cautions.about_uncertainty(fit, resampled),
@@ -85,6 +87,7 @@ def fit_and_report(
         influential=influential,
         published=_published(model),
         predictions=predict_stocks(fit, request.predict, request.level),
+        taxonomic=fit_report(fit) if isinstance(fit, TaxonomicFit) else None,
         software_version=VERSION,
         url=fitting.fit_url(model, fitting.pinned(wanted, selection), request),
     )

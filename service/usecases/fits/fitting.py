@@ -19,11 +19,13 @@ from estimators.refit.influence import Influence, influence
 from estimators.refit.metrics import errors, finite
 from estimators.refit.model import Fit, Model, Options
 from estimators.refit.sample import Progress, Sample
+from estimators.taxonomic.refit import TaxonomicRefit
 from service.context import Context
 from service.usecases.fits.cautions import then_advice
 from service.usecases.fits.replies import CoefficientReply, Errors, HeldOutErrors
 from service.usecases.fits.requests import Bootstrapping, Selecting, Validating
 from service.usecases.selection import Selection, select_for_fit
+from service.usecases.taxonomic.sources import background_of
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,9 @@ def left_out_text(selection: Selection) -> str:
     return "; ".join(f"{each.count} ({each.reason})" for each in selection.left_out)
 
 
-def fit_to(selection: Selection, model: Model) -> Fitted:
+def fit_to(context: Context, selection: Selection, model: Model) -> Fitted:
+    if isinstance(model, TaxonomicRefit):
+        model = replace(model, background=background_of(context, selection.revision))
     sample = model.sample(selection.frame)
     return Fitted(selection, sample, model.fit(sample))
 
@@ -78,7 +82,7 @@ def fit_to(selection: Selection, model: Model) -> Fitted:
 def select_and_fit(context: Context, wanted: Filter, request: Selecting, model: Model) -> Fitted:
     selection = select_for(context, wanted, request, [model])
     with explained(selection, model.needs):
-        return fit_to(selection, model)
+        return fit_to(context, selection, model)
 
 
 def selected_fields(selection: Selection, wanted: Filter, warnings: list[str]) -> dict[str, Any]:
@@ -155,7 +159,12 @@ def refits_in_validation(request: Validating, species: int) -> int:
 def held_out_errors(fitted: Fitted, request: Validating, progress: Progress) -> HeldOutErrors:
     count = request.cv if isinstance(request.cv, int) else None
     folds = assign_folds(fitted.sample, count, request.repeats, request.seed)
+    folds = folds[: fitted.fit.model.most_repeats]
     found = cross_validate(fitted.fit, fitted.sample, folds, progress)
     return HeldOutErrors(
-        **asdict(found.errors), folds=found.folds, repeats=found.repeats, rmse_sd=found.rmse_sd
+        **asdict(found.errors),
+        folds=found.folds,
+        repeats=found.repeats,
+        rmse_sd=found.rmse_sd,
+        coverage=fitted.fit.held_out_coverage(fitted.sample, folds),
     )

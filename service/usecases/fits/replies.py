@@ -4,8 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
+from estimators.taxonomic.answers import Answer
 from service.usecases.schema import Reply
 from service.usecases.selection import LeftOut
+from service.usecases.taxonomic.report import TaxonomicFitReport
 
 
 class Selected(Reply):
@@ -47,6 +49,9 @@ class HeldOutErrors(Errors):
     folds: int
     repeats: int
     rmse_sd: float | None = Field(description="How much `rmse` varies between repeats.")
+    coverage: float | None = Field(
+        None, description="For `taxonomic` with `cv=loo`: the share of M inside its 95% interval."
+    )
 
 
 class BootstrapReply(Reply):
@@ -60,6 +65,9 @@ class Prediction(Reply):
     low: float | None
     high: float | None
     warnings: list[str]
+    taxonomic: Answer | None = Field(
+        None, description="For `taxonomic`: the prior, and the relatives that informed it."
+    )
 
 
 class Influential(Reply):
@@ -134,6 +142,7 @@ class FitReply(Selected):
     predictions: list[Prediction]
     software_version: str
     url: str = Field(description="Fetches this fit again, from this same state of the database.")
+    taxonomic: TaxonomicFitReport | None = None
     records: list[FittedRecord] | None = Field(None, description="This and the rest need `detail`.")
     curves: list[Curve] | None = None
     methods: str | None = None

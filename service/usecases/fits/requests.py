@@ -80,6 +80,11 @@ class ModelOptions(Request):
         None, description="For `custom`: a factor; elasmobranch, class, order or family."
     )
     components: Names = Field([], description="For `weighted`: the ids of its two models.")
+    traits: Names = Field(
+        [],
+        description="For `taxonomic`: any of tmax, k, linf_cm and temperature_c, or none. "
+        "By default each record and stock is predicted from those that it has.",
+    )
 
     def model_options(self) -> Options:
         given = {name: getattr(self, name) for name in ModelOptions.model_fields}

@@ -177,12 +177,12 @@ def _refit(
     selection: Selection,
     request: RobustnessRequest,
 ) -> Refit:
-    fitted = fitting.fit_to(selection, model)
+    fitted = fitting.fit_to(context, selection, model)
     fit = fitted.fit
     influential = diagnostics.influential_records(fitted)
     warnings = [
         *selection.warnings,
-        *cautions.about_records(selection, model.needs),
+        *cautions.about_records(selection, model.needs, model.pools_species),
         *fit.cautions(),
         *cautions.about_influence(fit, influential),
     ]

@@ -8,6 +8,7 @@ import pandas as pd
 from db.errors import InvalidInputError
 from estimators.refit.model import Fit, Model
 from estimators.refit.sample import columns_of
+from estimators.taxonomic.refit import TaxonomicFit
 from service.usecases.fits.replies import Prediction
 from service.usecases.fits.requests import Stock
 
@@ -30,7 +31,10 @@ def predict_stocks(fit: Fit, stocks: Sequence[Stock], level: float) -> list[Pred
         return []
     model = fit.model
     check_stocks(model, stocks)
-    found = fit.predict(columns_of(pd.DataFrame(stocks), (*model.inputs, *model.optional)), level)
+    columns = columns_of(
+        pd.DataFrame(stocks, index=range(len(stocks))), (*model.inputs, *model.optional)
+    )
+    found = fit.predict(columns, level)
     rows = np.column_stack([found.m, found.low, found.high])
     predictions = []
     for stock, (m, low, high) in zip(stocks, rows.tolist(), strict=True):
@@ -44,4 +48,7 @@ def predict_stocks(fit: Fit, stocks: Sequence[Stock], level: float) -> list[Pred
                 "support, and the interval was widened to reach it. Prefer another model."
             )
         predictions.append(Prediction(inputs=stock, m=m, low=low, high=high, warnings=warnings))
+    if isinstance(fit, TaxonomicFit):
+        for prediction, answer in zip(predictions, fit.answers(columns), strict=True):
+            prediction.taxonomic = answer if prediction.m else None
     return predictions

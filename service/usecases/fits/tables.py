@@ -32,9 +32,16 @@ def _prediction_rows(predictions: Iterable[Prediction], fit: FitReply) -> Rows:
     predictions = list(predictions)
     inputs = dict.fromkeys(name for each in predictions for name in each.inputs)
     return [
-        inputs | each.inputs | each.model_dump(exclude={"inputs"}) | {"fit_warnings": fit.warnings}
+        inputs | each.inputs | _prediction_cells(each) | {"fit_warnings": fit.warnings}
         for each in predictions
     ]
+
+
+def _prediction_cells(prediction: Prediction) -> dict[str, Any]:
+    cells = prediction.model_dump(exclude={"inputs", "taxonomic"})
+    if answer := prediction.taxonomic:
+        cells |= {"log_mean": answer.log_mean, "log_sd": answer.log_sd, "relatives": answer.summary}
+    return cells
 
 
 def fit_table(reply: FitReply, table: str = "coefficients") -> Download:

@@ -1,5 +1,6 @@
 """A methods paragraph for a report, and code that fetches the same fit."""
 
+from estimators.taxonomic.refit import TaxonomicFit
 from service.usecases.fits.fitting import Fitted, left_out_text
 from service.usecases.fits.replies import FitReply, Snippets
 
@@ -30,6 +31,11 @@ def methods_paragraph(reply: FitReply, fitted: Fitted) -> str:
     ]
     if selection.left_out:
         sentences.append(f"Records left out: {left_out_text(selection)}.")
+    if isinstance(fit, TaxonomicFit) and fit.shown.usual:
+        sentences.append(
+            "The usual traits of relatives come from the database's studies of other species "
+            "that give no M, which the data hash does not cover."
+        )
     if reply.bootstrap:
         sentences.append(
             f"Standard errors and {percent} bias-corrected and accelerated intervals come from "
@@ -40,7 +46,8 @@ def methods_paragraph(reply: FitReply, fitted: Fitted) -> str:
         sentences.append(f"Standard errors come from {fit.se_method}.")
     if reply.cv and reply.cv.rmse is not None:
         design = f"{reply.cv.folds}-fold cross-validation by species"
-        design += f" (mean of {reply.cv.repeats} repeats, seed {reply.seed})"
+        repeats = f"mean of {reply.cv.repeats} repeats, " if reply.cv.repeats > 1 else ""
+        design += f" ({repeats}seed {reply.seed})"
         if reply.cv.folds == reply.n_species:
             design = "leaving out one species at a time"
         of_log = "" if reply.cv.rmse_log is None else f" and {reply.cv.rmse_log:.3g} for ln M"
