@@ -7,6 +7,7 @@ import io
 import json
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
@@ -47,10 +48,19 @@ def table_chunks(table: sa.Table, rows: Iterable[Row]) -> Iterator[bytes]:
     return csv_chunks(table.c.keys(), rows)
 
 
+@contextmanager
+def _any_size_of_cell() -> Iterator[None]:
+    """The limit is the whole process's, and the reader of users' files relies on it."""
+    usual = csv.field_size_limit(_LARGEST_CELL)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(usual)
+
+
 def table_rows(archive: zipfile.ZipFile, path: str, table: sa.Table) -> Iterator[Row]:
     """Raises KeyError, ValueError or csv.Error on what `table_chunks` did not write."""
-    csv.field_size_limit(_LARGEST_CELL)
-    with io.TextIOWrapper(archive.open(path), encoding="utf-8", newline="") as text:
+    with _any_size_of_cell(), io.TextIOWrapper(archive.open(path), "utf-8", newline="") as text:
         lines = csv.reader(text)
         readers = [(name, _kind_of(table.c[name])[1]) for name in next(lines, [])]
         for cells in lines:

@@ -13,18 +13,21 @@ from db.tables.formula_guard import protect
 
 
 def cell(value: object) -> object:
+    # The commonest kinds come first: an export has millions of cells.
+    if type(value) is int:
+        return value
+    if isinstance(value, str):
+        return protect(value)
+    if isinstance(value, float):
+        return repr(float(value)).removesuffix(".0") if math.isfinite(value) else None
     if isinstance(value, datetime):
         return value.isoformat()
     if isinstance(value, dict):
         return json.dumps(value, ensure_ascii=False)
     if isinstance(value, list | tuple):
-        value = "; ".join(map(str, value))
-    if isinstance(value, str):
-        return protect(value)
+        return protect("; ".join(map(str, value)))
     if isinstance(value, bool):
         return str(value).upper()
-    if isinstance(value, float):
-        return repr(float(value)).removesuffix(".0") if math.isfinite(value) else None
     return value
 
 
@@ -32,7 +35,10 @@ def csv_chunks(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Gen
     """UTF-8 without a byte-order mark, which base R would take for part of the first name."""
     yield _encoded([[protect(name) for name in columns]])
     for batch in batches(rows, 500):
-        yield _encoded([cell(row.get(name)) for name in columns] for row in batch)
+        yield _encoded(
+            [None if value is None else cell(value) for value in map(row.get, columns)]
+            for row in batch
+        )
 
 
 def _encoded(lines: Iterable[Iterable[object]]) -> bytes:

@@ -6,10 +6,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
+from threading import Lock
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
+from db import bulk
 from db.errors import InvalidInputError, UnavailableError
 from db.schema import Row
 
@@ -19,6 +21,18 @@ T = TypeVar("T")
 _WRITE_LOCK = 0x6E61746D6F7274
 _WAIT_FOR_WRITERS_S = 120
 _BATCH = 2000
+_FEW_ROWS = 20
+_BEGIN_SQLITE = ("BEGIN IMMEDIATE",)
+_BEGIN_POSTGRESQL = (
+    f"SET LOCAL lock_timeout = '{_WAIT_FOR_WRITERS_S}s'",
+    # A change that was acknowledged must survive a crash, however the server is tuned.
+    "SELECT set_config('synchronous_commit', 'on', true) "
+    "WHERE current_setting('synchronous_commit') = 'off'",
+    # Foreign keys are checked by a plan made while the table was small: it must not be a scan.
+    "SET LOCAL enable_seqscan = off",
+    "SET LOCAL jit = off",  # which the line above would otherwise set off
+    f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})",
+)
 
 
 class Database:
@@ -26,6 +40,11 @@ class Database:
         self.url = _parse(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
         self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
+        self._writer = Lock()
+
+    def __str__(self) -> str:
+        """Without any password."""
+        return str(self.path or self.url.set(drivername="postgresql", query={}).render_as_string())
 
     @property
     def path(self) -> Path | None:
@@ -38,21 +57,34 @@ class Database:
             yield connection
 
     @contextmanager
+    def frozen(self) -> Iterator[sa.Connection]:
+        """Reads that see one state of every table, even of those that keep no versions."""
+        with self._connect() as connection:
+            isolated = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
+            connection.exec_driver_sql("BEGIN" if self.is_sqlite else isolated)
+            yield connection
+
+    @contextmanager
     def write(self, *, keep: bool = True) -> Iterator[sa.Connection]:
         """One all-or-nothing transaction; with `keep=False` it is undone, for a dry run.
 
         Writers take turns. Revisions therefore commit in the order of their numbers, which is
         what lets one number name a state of the database for good.
         """
-        with self._connect() as connection:
-            if self.is_sqlite:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-            else:
-                connection.exec_driver_sql(f"SET LOCAL lock_timeout = '{_WAIT_FOR_WRITERS_S}s'")
-                connection.execute(sa.select(sa.func.pg_advisory_xact_lock(_WRITE_LOCK)))
-            yield connection
-            if keep:
-                connection.commit()
+        # Threads queue here, in order and without each holding a connection.
+        if not self._writer.acquire(timeout=_WAIT_FOR_WRITERS_S):
+            raise UnavailableError("Another change is taking long. Try again shortly.")
+        try:
+            with self._connect() as connection:
+                bulk.begin(connection)
+                for statement in _BEGIN_SQLITE if self.is_sqlite else _BEGIN_POSTGRESQL:
+                    connection.exec_driver_sql(statement)
+                yield connection
+                if keep:
+                    bulk.update_statistics(connection)
+                    connection.commit()
+        finally:
+            self._writer.release()
 
     def close(self) -> None:
         self.engine.dispose()
@@ -94,9 +126,20 @@ def _postgresql_engine(url: sa.URL) -> sa.Engine:
     return sa.create_engine(
         url,
         pool_pre_ping=True,
-        max_overflow=20,
-        pool_timeout=10,
-        connect_args={"connect_timeout": 5, "client_encoding": "utf8"},
+        pool_size=20,
+        max_overflow=0,
+        pool_timeout=30,
+        pool_use_lifo=True,
+        hide_parameters=True,  # errors are logged, and a parameter may be a secret
+        isolation_level="READ COMMITTED",  # a writer must see what the one before it wrote
+        connect_args={
+            "client_encoding": "utf8",
+            "connect_timeout": 5,
+            # A server that vanishes without a word is given up within half a minute.
+            **{"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3},
+            "tcp_user_timeout": 30_000,
+            "prepare_threshold": None,  # the best plan depends on the values in a filter
+        },
     )
 
 
@@ -104,7 +147,10 @@ def _sqlite_engine(url: sa.URL) -> sa.Engine:
     # With no isolation level the driver opens no transactions of its own; `write` does.
     engine = sa.create_engine(
         url,
+        pool_size=20,
         max_overflow=-1,
+        pool_use_lifo=True,
+        hide_parameters=True,
         connect_args={"timeout": _WAIT_FOR_WRITERS_S, "isolation_level": None},
     )
     sa.event.listen(engine, "connect", _configure_sqlite)
@@ -133,9 +179,11 @@ def fetch(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> list
     return [dict(zip(names, row, strict=True)) for row in result]
 
 
-def stream(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> Iterator[Row]:
+def stream(
+    connection: sa.Connection, query: sa.Select[*tuple[Any, ...]], at_once: int = _BATCH
+) -> Iterator[Row]:
     """Like `fetch`, in bounded memory."""
-    with connection.execute(query.execution_options(yield_per=_BATCH)) as result:
+    with connection.execute(query.execution_options(yield_per=at_once)) as result:
         names = [str(name) for name in result.keys()]  # noqa: SIM118
         for row in result:
             yield dict(zip(names, row, strict=True))
@@ -167,4 +215,7 @@ def insert_many(connection: sa.Connection, table: sa.Table, rows: Iterable[Row])
     """Insert rows; a column that a row lacks is NULL."""
     blank = dict.fromkeys(table.c.keys())
     for batch in batches(rows):
-        connection.execute(table.insert(), [blank | row for row in batch])
+        if len(batch) > _FEW_ROWS:
+            bulk.insert(connection, table, batch)
+        else:
+            connection.execute(table.insert(), [blank | row for row in batch])

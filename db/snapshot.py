@@ -30,9 +30,8 @@ class Snapshot:
     def rows_with(self, kind: Versioned, column: str, values: Iterable[Any]) -> list[Row]:
         """The rows whose `column` is any of `values`, however many those are."""
         wanted = sorted({value for value in values if value is not None})
-        return [
-            row for batch in batches(wanted) for row in self.rows(kind, kind.c[column].in_(batch))
-        ]
+        conditions = (_any_of(kind.c[column], batch) for batch in batches(wanted))
+        return [row for condition in conditions for row in self.rows(kind, condition)]
 
     def by_id(self, kind: Versioned, ids: Iterable[int | None]) -> dict[int, Row]:
         return {row["id"]: row for row in self.rows_with(kind, "id", ids)}
@@ -53,6 +52,14 @@ class Snapshot:
         revision = schema.revision
         made = sa.select(revision.c.created_at).where(revision.c.id == self.revision)
         return f"{self.revision}@{self.connection.scalar(made)}"
+
+
+def _any_of(column: sa.Column[Any], ascending: list[Any]) -> sa.ColumnElement[bool]:
+    """An import's ids are consecutive, and a range is far quicker than a long list."""
+    first, last = ascending[0], ascending[-1]
+    if isinstance(first, int) and 0 < last - first == len(ascending) - 1:
+        return column.between(first, last)
+    return column.in_(ascending)
 
 
 def latest_revision(connection: sa.Connection) -> int:

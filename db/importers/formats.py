@@ -7,7 +7,7 @@ from db.errors import InvalidInputError
 from db.importers import fishbase, gislason2010, published, table, then2015
 from db.importers.request import ImportFile
 from db.importers.rows import Batch
-from db.tables import read_grid
+from db.tables.reader import read_first_row
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,9 @@ def _recognise(file: ImportFile) -> str:
     if published.checksum(file.data) == then2015.SHA256:
         return "then2015"
     try:
-        rows = read_grid(file.data, file.options, file.limits).rows
+        first_row = read_first_row(file.data, file.options, file.limits)
     except InvalidInputError:
         return "table"  # whose reader knows more ways to open a file, and else says what is wrong
-    header = {cell.strip() for cell in rows[0].cells} if rows else set()
+    header = {cell.strip() for cell in first_row}
     known = (name for name, each in FORMATS.items() if each.columns and header >= set(each.columns))
     return next(known, "table")

@@ -14,6 +14,7 @@ Cells = dict[str, str]
 
 SEX_CODES = {"C": "combined", "F": "female", "M": "male"}
 _BLANK = ("", "na", "null")
+_USUAL_BLANKS = frozenset(("", "NA", "NULL", "null"))  # most of FishBase; quicker to test for
 
 
 class CellError(Exception):
@@ -55,7 +56,7 @@ def read_cells(
             {
                 name: str(cell)
                 for name, cell in zip(header, row.cells, strict=False)
-                if cell.strip().lower() not in _BLANK
+                if cell not in _USUAL_BLANKS and cell.strip().lower() not in _BLANK
             },
         )
         for row in grid.rows[1:]

@@ -122,11 +122,14 @@ def _causes(row: RecordRow, needs_m: bool) -> Iterator[tuple[str, str | None]]:
     yield from _source_causes("source", row.source)
     for name, value in row.values.items():
         for number in (value.value, value.low, value.high):
-            yield name, FIELDS[name].fault(number)
+            if number is not None:
+                yield name, FIELDS[name].fault(number)
         yield name, _order_cause(value.low, value.high)
-        yield "length_type", FIELDS["length_type"].fault(value.length_type)
-        yield "temperature_kind", FIELDS["temperature_kind"].fault(value.temperature_kind)
-        yield from _source_causes(name, value.source)
+        for qualifier in ("length_type", "temperature_kind"):
+            if (term := getattr(value, qualifier)) is not None:
+                yield qualifier, FIELDS[qualifier].fault(term)
+        if value.source:
+            yield from _source_causes(name, value.source)
     for header, cell in (row.printed or {}).items():
         yield header, text_fault(header + cell, longest=100_000)
 
@@ -151,5 +154,5 @@ def _order_cause(low: float | None, high: float | None) -> str | None:
 
 def _source_causes(name: str, source: Citation | None) -> Iterator[tuple[str, str | None]]:
     if source is not None:
-        for text in (source.label, source.citation, source.doi, source.notes):
-            yield name, text_fault(text or "")
+        for text in filter(None, (source.label, source.citation, source.doi, source.notes)):
+            yield name, text_fault(text)

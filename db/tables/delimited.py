@@ -24,7 +24,9 @@ _SAMPLE_ROWS = 100
 _SHEET_ROWS = 1_048_576
 
 
-def read_delimited(data: bytes, options: ReadOptions, limits: Limits, score: HeaderScore) -> Grid:
+def read_delimited(
+    data: bytes, options: ReadOptions, limits: Limits, score: HeaderScore, most: int | None = None
+) -> Grid:
     text, encoding, notes = decode(data, options.encoding)
     if _OTHER_FORMAT.match(text[:500]):
         raise InvalidInputError(
@@ -40,7 +42,7 @@ def read_delimited(data: bytes, options: ReadOptions, limits: Limits, score: Hea
     limits.check_rows(max(text.count("\n"), text.count("\r")) // 2, spare=_SHEET_ROWS // 2)
     rows = []
     cells = 0
-    for row in _rows(text, delimiter):
+    for row in islice(_rows(text, delimiter), most):
         rows.append(row)
         cells += len(row.cells)
         limits.check_rows(len(rows))

@@ -24,16 +24,21 @@ class Limits:
     def check_bytes(self, size: int) -> None:
         if size > self.unpacked_bytes:
             raise TooLargeError(
-                f"The file is over the limit of {self.unpacked_bytes:,} bytes when unpacked."
+                f"The file is over the limit of {self.unpacked_bytes:,} bytes when unpacked "
+                "(NATMORT_MAX_UNPACKED_BYTES)."
             )
 
     def check_rows(self, rows: int, spare: int = SPARE_ROWS) -> None:
         if rows > self.rows + spare:
-            raise TooLargeError(f"The table is over the limit of {self.rows:,} rows. Split it.")
+            raise TooLargeError(
+                f"The table is over the limit of {self.rows:,} rows (NATMORT_MAX_ROWS). Split it."
+            )
 
     def check_cells(self, cells: int) -> None:
         if cells > self.cells:
-            raise TooLargeError(f"The table is over the limit of {self.cells:,} cells.")
+            raise TooLargeError(
+                f"The table is over the limit of {self.cells:,} cells (NATMORT_MAX_CELLS)."
+            )
 
 
 def parse_column_mapping(pairs: Iterable[str]) -> dict[str, str]:

@@ -28,6 +28,11 @@ def read_grid(
     return _read_grid(data, options or ReadOptions(), limits or Limits(), lambda cells: 0)
 
 
+def read_first_row(data: bytes, options: ReadOptions, limits: Limits) -> Sequence[str]:
+    """The first row of `read_grid`, without splitting the rest of a text file."""
+    return _read_grid(data, options, limits, lambda cells: 0, most=1).rows[0].cells
+
+
 def read_table(
     data: bytes,
     columns: Sequence[Column],
@@ -106,14 +111,16 @@ def _unheaded(
     return [f"Ignored for want of a header, as row names are: {listed(names)}."] if names else []
 
 
-def _read_grid(data: bytes, options: ReadOptions, limits: Limits, score: HeaderScore) -> Grid:
+def _read_grid(
+    data: bytes, options: ReadOptions, limits: Limits, score: HeaderScore, most: int | None = None
+) -> Grid:
     if data.startswith(b"\x1f\x8b"):
         data = _gunzip(data, limits)
     limits.check_bytes(len(data))
     if is_workbook(data):
         grids = read_workbook(data, options.sheet, limits)
     else:
-        grids = [read_delimited(data, options, limits, score)]
+        grids = [read_delimited(data, options, limits, score, most)]
     grids = [grid for grid in grids if grid.rows]
     if not grids:
         raise InvalidInputError(f"The {'sheet' if options.sheet else 'file'} is empty.")
