@@ -45,10 +45,12 @@ class Term:
         if self.suffix == "isnull":
             return column.is_(None) if self.values[0] else column.is_not(None)
         if self.suffix in _COMPARISONS:
-            compare = _COMPARISONS[self.suffix][0]
-            return sa.and_(*(compare(column, value) for value in self.values))
+            strictest = max(self.values) if self.suffix.startswith("g") else min(self.values)
+            return sa.and_(_COMPARISONS[self.suffix][0](column, strictest))
         if self.suffix == "contains":
-            return sa.or_(*(column.icontains(text, autoescape=True) for text in self.values))
+            # A chain of ORs may be deeper than SQLite allows; a CASE is flat.
+            found = [(column.icontains(text, autoescape=True), sa.true()) for text in self.values]
+            return sa.case(*found, else_=sa.false())
         matches = self._is_any(snapshot)
         return sa.or_(column.is_(None), ~matches) if self.suffix == "ne" else matches
 

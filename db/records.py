@@ -55,7 +55,7 @@ def _best_of_each_species(
 def _ordering(snapshot: Snapshot, sort: str) -> list[Any]:
     """`family,-m`: unknowns come last, and ties go by id so that pages never overlap."""
     ordering: list[Any] = []
-    for key in filter(None, (part.strip() for part in sort.split(","))):
+    for key in filter(None, dict.fromkeys(part.strip() for part in sort.split(","))):
         try:
             field = field_named(key.removeprefix("-"))
         except InvalidInputError as error:
