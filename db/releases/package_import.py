@@ -70,14 +70,18 @@ def _holds(connection: sa.Connection, about: Row) -> bool:
     return bool(connection.scalar(stored) == about["content_hash"])
 
 
-def _require_unused(connection: sa.Connection, seed_action_prefix: str) -> None:
+def is_unused(connection: sa.Connection, seed_action_prefix: str) -> bool:
     """Seeds can be made again, so they may be replaced. Nothing else may."""
     by_users = ~schema.revision.c.action.startswith(seed_action_prefix)
     in_use = [
         sa.select(schema.revision).where(by_users),
         *(sa.select(table) for table in (schema.release, schema.proposal, schema.saved_fit)),
     ]
-    if any(connection.scalar(sa.select(query.exists())) for query in in_use):
+    return not any(connection.scalar(sa.select(query.exists())) for query in in_use)
+
+
+def _require_unused(connection: sa.Connection, seed_action_prefix: str) -> None:
+    if not is_unused(connection, seed_action_prefix):
         raise ConflictError(
             "An export brings its own history, so it needs a database that nobody has changed. "
             "Point NATMORT_DATABASE_URL at a new one, or import its records.csv as a table."

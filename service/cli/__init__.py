@@ -14,6 +14,7 @@ from estimators.errors import EstimatorError
 
 # Command -> "module:attribute" in this package. Each is imported when run, to start quickly.
 COMMANDS = {
+    "backup": "backup:backup",
     "check": "review:check",
     "compare": "compare:compare",
     "direct": "direct:direct",
@@ -30,6 +31,7 @@ COMMANDS = {
     "records": "records:records",
     "release": "releases:release",
     "reproduce": "reproduce:reproduce",
+    "restore": "backup:restore",
     "review": "review:review",
     "robustness": "compare:robustness",
     "saved-fit": "fit:saved_fit",
