@@ -8,7 +8,7 @@ from typing import Any
 from platformdirs import user_data_path
 
 from db import tables
-from db.errors import InvalidInputError, TooLargeError
+from db.errors import InvalidInputError, TooLargeError, nearest
 
 _LARGEST = 10**15
 
@@ -23,7 +23,7 @@ class Limits:
 
     upload_bytes: int = _limit(50_000_000, "bytes in one request")
     unpacked_bytes: int = _limit(200_000_000, "bytes in a file once unpacked")
-    rows: int = _limit(200_000, "rows in a file, or stocks in one request")
+    rows: int = _limit(200_000, "rows in a file, or stocks or other items in one request")
     cells: int = _limit(10_000_000, "cells in a file")
     json_depth: int = _limit(20, "levels of nesting in JSON")
     json_values: int = _limit(2_000_000, "values in one JSON body")
@@ -70,19 +70,27 @@ class Settings:
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
         default_file = user_data_path("natmort", appauthor=False) / "natmort.sqlite3"
-        limits = {
-            each.name: _whole_number(environ, f"NATMORT_MAX_{each.name.upper()}", least=1)
-            for each in fields(Limits)
-        }
         return cls(
             database_url=environ.get("NATMORT_DATABASE_URL") or f"sqlite:///{default_file}",
-            limits=Limits(**{name: limit for name, limit in limits.items() if limit is not None}),
+            limits=_limits(environ),
             secret_key=environ.get("NATMORT_SECRET_KEY") or None,
             then2015_url=environ.get("NATMORT_THEN2015_URL") or None,
             proxies=_whole_number(environ, "NATMORT_PROXIES", least=0) or 0,
             log_level=_one_of(environ, "NATMORT_LOG_LEVEL", ("info", "warning", "error")),
             server=_one_of(environ, "NATMORT_SERVER", ("gunicorn", "waitress")),
         )
+
+
+def _limits(environ: Mapping[str, str]) -> Limits:
+    names = {f"NATMORT_MAX_{each.name.upper()}": each.name for each in fields(Limits)}
+    given = {}
+    for variable in (name for name in environ if name.startswith("NATMORT_MAX_")):
+        if variable not in names:  # a misspelt limit would quietly not apply
+            meant = nearest(variable, names)
+            raise InvalidInputError(f"There is no setting {variable}. Did you mean {meant}?")
+        if limit := _whole_number(environ, variable, least=1):
+            given[names[variable]] = limit
+    return Limits(**given)
 
 
 def _whole_number(environ: Mapping[str, str], name: str, least: int) -> int | None:

@@ -17,6 +17,7 @@ from service.settings import Limits
 from service.usecases.schema import Upload
 
 Pairs = Iterable[tuple[str, str]]
+_SLICE_BYTES = 1 << 16
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{},"'))
 
 
@@ -97,15 +98,22 @@ def json_body(model: type[M], limits: Limits) -> M:
         data = json.loads(body, object_pairs_hook=_unique_keys, parse_constant=_no_constant)
     except (ValueError, RecursionError) as error:
         raise InvalidInputError(f"The body is not valid JSON: {error}.") from None
+    # Before validation, which describes every fault of every item however many there are.
+    for name, value in [(None, data), *data.items()] if isinstance(data, dict) else ():
+        if isinstance(value, list | dict):
+            limits.check("rows", len(value), name and name[:80])
     return validated(model, data)
 
 
 def _structure(body: bytes) -> bytes:
     """The brackets and commas outside strings, found without parsing."""
     unescaped = body.replace(b"\\\\", b"").replace(b'\\"', b"")
-    # Most strings hold no structure, and go at once; that keeps the list of pieces short.
-    marks = unescaped.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
-    return b"".join(marks.split(b'"')[::2])
+    marks, outside, in_string = unescaped.translate(None, _NOT_STRUCTURE), [], 0
+    for start in range(0, len(marks), _SLICE_BYTES):  # split whole, it takes ten times the memory
+        pieces = marks[start : start + _SLICE_BYTES].split(b'"')
+        outside.append(b"".join(pieces[in_string::2]))
+        in_string = (in_string + len(pieces) - 1) % 2
+    return b"".join(outside)
 
 
 def _depth(structure: bytes, most_values: int) -> int:

@@ -4,14 +4,10 @@ from importlib.resources import files
 
 from flask import Blueprint, Response, jsonify, request, send_from_directory
 
-from service import admission
 from service.api.openapi import description
 
 blueprint = Blueprint(
     "interactive", __name__, static_folder="static", static_url_path="/docs/static"
-)
-blueprint.record_once(
-    lambda state: admission.install(state.app, state.app.extensions["natmort"].settings)
 )
 
 

@@ -126,8 +126,20 @@ class _Builder:
             str(status): {"description": HTTPStatus(status).phrase, "content": content}
             for status in declared.statuses
         }
+        takes_release = "wanted" in declared.hints or "release" in parameter_names(
+            declared.model("query")
+        )
+        if declared.method == "GET" and (takes_release or declared.path.startswith("/releases/")):
+            etag = {"description": "Only on a read of a release", "schema": {"type": "string"}}
+            responses["200"]["headers"] = {"ETag": etag}
+            responses["304"] = {"description": "If-None-Match names the ETag, so nothing is sent"}
         problem = {MEDIA_TYPE: {"schema": self._references[Problem, "serialization"]}}
         return responses | {
+            "429": {
+                "description": "Past a rate, or busy with other costly requests",
+                "headers": {"Retry-After": {"required": True, "schema": {"type": "integer"}}},
+                "content": problem,
+            },
             "4XX": {"description": "Refused, with the field and the cause", "content": problem},
             "503": {"description": "The database is unavailable", "content": problem},
         }
