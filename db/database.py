@@ -176,7 +176,7 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
 def fetch(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> list[Row]:
     result = connection.execute(query)
     names = [str(name) for name in result.keys()]  # noqa: SIM118 (a result is no dict)
-    return [dict(zip(names, row, strict=True)) for row in result]
+    return [dict(zip(names, row, strict=True)) for row in result.all()]
 
 
 def stream(
@@ -185,8 +185,9 @@ def stream(
     """Like `fetch`, in bounded memory."""
     with connection.execute(query.execution_options(yield_per=at_once)) as result:
         names = [str(name) for name in result.keys()]  # noqa: SIM118
-        for row in result:
-            yield dict(zip(names, row, strict=True))
+        for rows in result.partitions():
+            for row in rows:
+                yield dict(zip(names, row, strict=True))
 
 
 def count(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> int:

@@ -40,8 +40,9 @@ def affected_records(
         ids |= column_of(kind, "estimate_id", "id", updated[kind])
         if added[kind]:
             # New ids are consecutive, which spares an import from reading them all back.
-            new = snapshot.select(kind, kind.c.estimate_id).where(kind.c.id >= min(added[kind]))
-            ids.update(snapshot.connection.scalars(new.where(kind.c.estimate_id.is_not(None))))
+            is_new = kind.c.id.between(min(added[kind]), max(added[kind]))
+            owners = snapshot.select(kind, kind.c.estimate_id).where(is_new)
+            ids.update(filter(None, snapshot.connection.scalars(owners)))
     return ids
 
 

@@ -65,7 +65,14 @@ class Term:
             return sa.or_(*(padded.contains(f" {flag} ", autoescape=True) for flag in self.values))
         if field.kind != "text" or field.terms:
             return column.in_(self.values)
-        return sa.func.lower(column).in_([sa.func.lower(text) for text in self.values])
+        lowered = [sa.func.lower(text) for text in self.values]
+        if snapshot.connection.dialect.name != "sqlite":
+            return sa.func.lower(column).in_(lowered)
+        # There `lower` calls back into Python for each row, which ASCII text can do without.
+        is_ascii = sa.func.length(column) == sa.func.length(sa.cast(column, sa.LargeBinary))
+        return (
+            sa.case((is_ascii, column), else_=sa.func.lower(column)).collate("NOCASE").in_(lowered)
+        )
 
     def sentence(self) -> str:
         shown = [_as_text(value) for value in self.values]

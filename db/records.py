@@ -1,5 +1,6 @@
 """Reading records: pages, streams, frames and counts for a filter."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -148,11 +149,23 @@ def life_history_frame(snapshot: Snapshot) -> pd.DataFrame:
 
 
 def counts_by(snapshot: Snapshot, wanted: Filter, field: str) -> list[tuple[str | None, int]]:
-    """How many matching records have each value of a text field, commonest first."""
-    column = _record.c[field]
-    query = matching(snapshot, wanted, column, sa.func.count()).group_by(column)
-    counts = [(value, number) for value, number in snapshot.connection.execute(query)]
-    return sorted(counts, key=lambda item: (-item[1], item[0] is None, item[0] or ""))
+    return counts_by_each(snapshot, wanted, [field])[field]
+
+
+def counts_by_each(
+    snapshot: Snapshot, wanted: Filter, fields: Sequence[str]
+) -> dict[str, list[tuple[str | None, int]]]:
+    """How many matching records have each value of each text field, commonest first."""
+    columns = [_record.c[field] for field in fields]
+    query = matching(snapshot, wanted, *columns, sa.func.count()).group_by(*columns)
+    counts: dict[str, Counter[str | None]] = {field: Counter() for field in fields}
+    for *values, number in snapshot.connection.execute(query).all():
+        for field, value in zip(fields, values, strict=True):
+            counts[field][value] += number
+    return {
+        field: sorted(found.items(), key=lambda item: (-item[1], item[0] is None, item[0] or ""))
+        for field, found in counts.items()
+    }
 
 
 def unmatched_names(snapshot: Snapshot, wanted: Filter) -> list[tuple[str, str]]:

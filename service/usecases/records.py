@@ -109,10 +109,18 @@ def records_csv(context: Context, wanted: Filter, request: Sorting) -> Download:
 
 
 def facets(context: Context, wanted: Filter) -> Facets:
-    counted = {}
+    # Fields that the filter does not name share one filter, and so one pass over the records.
+    fields_under: dict[Filter, list[str]] = {}
+    for field in FACETS:
+        others = tuple(term for term in wanted.terms if term.key != field)
+        fields_under.setdefault(replace(wanted, terms=others), []).append(field)
+    counts = {}
     with context.reading_for(wanted) as snapshot:
-        for field in FACETS:
-            others = tuple(term for term in wanted.terms if term.key != field)
-            counts = records.counts_by(snapshot, replace(wanted, terms=others), field)
-            counted[field] = [Count(value=value, count=number) for value, number in counts]
-    return Facets(facets=counted)
+        for rest, fields in fields_under.items():
+            counts |= records.counts_by_each(snapshot, rest, fields)
+    return Facets(
+        facets={
+            field: [Count(value=value, count=number) for value, number in counts[field]]
+            for field in FACETS
+        }
+    )
