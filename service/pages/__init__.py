@@ -43,7 +43,7 @@ def register(app: Flask) -> None:
     )
     templates = app.jinja_env
     templates.undefined = StrictUndefined
-    templates.trim_blocks = templates.lstrip_blocks = True
+    templates.lstrip_blocks = True
     templates.filters.update({each.__name__: each for each in _FILTERS})
     templates.globals.update({each.__name__: each for each in _FUNCTIONS})
     templates.globals.update(FIELDS=FIELDS, CRITERIA=CRITERIA, VERSION=VERSION, PAGE_SIZE=PAGE_SIZE)

@@ -82,12 +82,19 @@ def _look(query: Query) -> dict[str, object]:
     )
     wanted, request = filter_and(records.RecordsRequest, listing)
     page = records.list_records(context, wanted, request)
-    x, y = query.get("x") or _fullest_axis(wanted), query.get("y", "m")
-    points = browsing.scatter(context, wanted, x, y)
+    x, y = query.get("x"), query.get("y", "m")
+
+    def survey() -> tuple[str, browsing.Scatter, records.Facets]:
+        across = x or _fullest_axis(wanted)
+        return across, browsing.scatter(context, wanted, across, y), records.facets(context, wanted)
+
+    # These read the whole selection, and stay the same through sorting and paging.
+    key = ("explore", browsing.state_stamp(context, wanted), wanted, x, y)
+    x, points, facets = context.cached(key, survey)
     return {
         "page": page,
         "request": request,
-        "facets": records.facets(context, wanted).facets,
+        "facets": facets.facets,
         "x": x,
         "y": y,
         "points": points,

@@ -20,7 +20,6 @@ _AGE_OPTIONS = (
     *("adult_m", "mean_from_age", "mean_to_age"),
 )
 _DEFAULT_CURVE = "gislason2010"
-_NUMBERS = (*INPUTS, *SPREAD_FIELDS)
 
 
 @blueprint.get("/")
@@ -47,12 +46,11 @@ def predict() -> ResponseReturnValue:
         recorded=recorded,
         starts=starts,
         in_use=next((each for each in histories if _is_entered(each, query)), None),
-        has_numbers=bool(query.only(_NUMBERS)),
         inputs=INPUTS,
         spread_fields=SPREAD_FIELDS,
         **results,
     )
-    return page, prediction.status if query.only(_NUMBERS) or not starts else 200
+    return page, prediction.status
 
 
 def _recorded_species(query: Query) -> Attempt[species.SpeciesDetail]:

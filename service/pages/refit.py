@@ -10,13 +10,15 @@ from markupsafe import Markup
 from db.errors import InvalidInputError
 from db.filters import Filter
 from db.inputs import validated
+from estimators.taxonomic.refit import NO_TRAITS
+from estimators.taxonomic.traits import TRAITS
 from service.api.routing import current_context
 from service.pages import refit_plots
 from service.pages.explore import conditions
 from service.pages.links import Query, current_query, here
-from service.pages.notation import advice
+from service.pages.notation import advice, label
 from service.pages.progress import current_progress, reports_progress
-from service.pages.views import Attempt, attempt, blueprint, filter_and, names_of
+from service.pages.views import Attempt, asked, attempt, blueprint, filter_and, names_of
 from service.rationing import costly
 from service.usecases import browsing
 from service.usecases.fits import write_up
@@ -26,6 +28,7 @@ from service.usecases.fits.fit import fit_model
 from service.usecases.fits.models import ModelList, ModelReply, list_models
 from service.usecases.fits.replies import FitReply
 from service.usecases.fits.requests import FitRequest, ModelOptions
+from service.usecases.taxonomic.estimates import TAXONOMIC
 
 STOCK = "stock."
 _FIRST_CHOICES = ("hoenig_lm", "gislason_no_temperature", "pauly_lm_no_temperature")
@@ -51,9 +54,11 @@ def refit() -> ResponseReturnValue:
         return redirect(here(_with_first_model(query, selection, models)))
     model = models.get(query.get("model"))
     stale = [name for name in ModelOptions.model_fields if model and name not in model.options]
+    stale += ["bootstrap"] * (query.get("model") == TAXONOMIC)  # its intervals need none
     if query.only(stale):  # left in the form by the model that was chosen before
         return redirect(here(query.without(stale)))
 
+    model = model and _configured(model, query)
     inputs = list(dict.fromkeys([*model.inputs, *model.optional])) if model else []
     stock = {name: value for name, value in stock.items() if name in inputs}
     predicting = attempt(lambda: _with_stock(fitting, stock, model)) if stock else Attempt(fitting)
@@ -90,6 +95,13 @@ def _with_first_model(query: Query, selection: Query, models: Mapping[str, Model
     )
     replicates = _DEFAULT_REPLICATES if count <= QUICK_RECORDS else None
     return query.set(model=name, bootstrap=query.get("bootstrap") or replicates)
+
+
+def _configured(model: ModelReply, query: Query) -> ModelReply:
+    """Options that are refused are reported by the fit."""
+    options = query.only(model.options)
+    found = attempt(lambda: browsing.configured_model(model.id, asked(ModelOptions, options)))
+    return found.value or model
 
 
 def _with_stock(fitting: Query, stock: Mapping[str, str], model: ModelReply | None) -> Query:
@@ -137,7 +149,7 @@ def _with_link_to_leave_out(warning: str, names: set[str]) -> Markup:
 def _ranking_query(fitting: Query, selection: Query, model: ModelReply) -> Query:
     """Rank on records that the chosen model can use, and as many other models as may be."""
     needs = {name for name in model.needs if name in browsing.PLOTTABLE}
-    sets = [inputs for inputs in INPUT_SETS if needs <= set(inputs)] or [tuple(sorted(needs))]
+    sets = [list(inputs) for inputs in INPUT_SETS if needs <= set(inputs)] or [sorted(needs)]
     counts = browsing.usable_counts(current_context(), Filter.parse(selection), sets)
     inputs = next(each for each, n in zip(sets, counts, strict=True) if 2 * n >= max(counts))
     return fitting.without(_NOT_FOR_RANKING).minus("cv", "none").set(inputs=",".join(inputs))
@@ -161,6 +173,7 @@ def _option_choices(listed: ModelList) -> dict[str, Mapping[str, str]]:
     return {
         "terms": listed.terms,
         "taxon": {name: name for name in listed.taxa},
+        "traits": {name: label(name) for name in TRAITS} | {NO_TRAITS: "None: the taxon alone"},
         "components": {each.id: each.name for each in listed.items if not each.options},
     }
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from service.pages.explore import axis_of
 from service.pages.links import record_link
 from service.pages.notation import rounded
@@ -76,16 +78,27 @@ def _dots(records: Sequence[FittedRecord], place: Callable[[FittedRecord], Place
 def _curve(fit: FitReply, curve: Curve, records: Sequence[FittedRecord]) -> Chart:
     along = curve.input
     known = [each for each in records if isinstance(each.inputs.get(along), float)]
+    is_adjusted = bool(curve.held) and not fit.taxonomic
+    drawn_at, drawn_m = zip(*((point.x, point.m) for point in curve.points), strict=True)
+
+    def place(record: FittedRecord) -> Place:
+        """With other inputs held, a record is drawn as far from the curve as it is from its fit."""
+        x = float(record.inputs[along])
+        if not is_adjusted or record.residual_log is None:
+            return x, record.observed
+        return x, float(np.exp(np.interp(x, drawn_at, np.log(drawn_m)) + record.residual_log))
+
     layers: list[Layer] = [
         Band(
             [(point.x, point.low, point.high) for point in curve.points],
             label=f"{100 * fit.level:g}% prediction band",
         ),
-        *_dots(known, lambda each: (float(each.inputs[along]), each.observed)),
+        *_dots(known, place),
         Line([(point.x, point.m) for point in curve.points], BLUE, "This fit"),
     ]
     published = [(point.x, point.published) for point in curve.points if point.published]
     if fit.published and published:
         layers.append(Line(published, INK, f"Published: {fit.published.id}", True, 1.5))
     height = 360 if len(fit.curves or ()) == 1 else 300
-    return Chart(f"M against {along}", axis_of(along), axis_of("m"), layers, height)
+    up = Axis("Adjusted M (per year)", log=True) if is_adjusted else axis_of("m")
+    return Chart(f"M against {along}", axis_of(along), up, layers, height)

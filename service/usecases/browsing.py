@@ -12,14 +12,18 @@ from db.errors import InvalidInputError
 from db.fields import FIELDS, PARAMETERS
 from db.filters import Filter, Term
 from db.flags import SUSPICIOUS
+from estimators.refit.catalogue import find_model
 from service.context import Context
-from service.usecases.selection import select_for_fit
+from service.usecases.fits.models import ModelReply
+from service.usecases.fits.requests import ModelOptions
 from service.usecases.species import SpeciesDetail, SpeciesRequest, list_species
 
 Rank = Literal["species", "genus", "family", "order", "class"]
 MOST_POINTS = 2000
 PLOTTABLE = tuple(name for name, field in FIELDS.items() if field.kind == "number")
 _SUGGESTIONS = 15
+# Always read, so that one reading of a selection serves every usual model.
+_USUAL_INPUTS = ("tmax", "k", "linf_cm", "length_cm", "temperature_c")
 # Of two life histories, the one with the weightier values is the better start.
 _WORTH = {"tmax": 100, "k": 20, "linf_cm": 20}
 _NOT_DIRECT = "M not known to be direct"
@@ -88,7 +92,7 @@ def suggested_names(context: Context, rank: Rank, request: SpeciesRequest) -> di
 
 def species_names(context: Context, wanted: Filter) -> list[str]:
     with context.reading_for(wanted) as snapshot:
-        return [name for name, _ in records.counts_by(snapshot, wanted, "species") if name]
+        return list(records.frame(snapshot, wanted, ["species"])["species"].unique())
 
 
 def life_histories(species: SpeciesDetail) -> list[LifeHistory]:
@@ -121,10 +125,24 @@ def _worst_last(history: LifeHistory) -> tuple[bool, bool, int]:
     return not history.values, bool(set(history.cautions) - {_NOT_DIRECT}), -worth
 
 
+def configured_model(model_id: str, options: ModelOptions) -> ModelReply:
+    """What a model needs can depend on its options, as on the terms of `custom`."""
+    model = find_model(model_id, options.model_options())
+    return ModelReply.model_validate(model, from_attributes=True)
+
+
 def usable_counts(context: Context, wanted: Filter, needs: Sequence[Sequence[str]]) -> list[int]:
     """About how many records a fit could use, for each set of fields."""
-    frame = select_for_fit(context, wanted).frame
-    return [int(frame[list(fields)].notna().all(axis=1).sum()) for fields in needs]
+    columns = sorted({*_USUAL_INPUTS, *(name for fields in needs for name in fields)})
+
+    def known_in_direct_estimates() -> pd.DataFrame:
+        frame = records.frame(snapshot, wanted, ["method_kind", *columns])
+        return frame[frame["method_kind"] == "direct"].notna()
+
+    with context.reading_for(wanted) as snapshot:
+        key = ("known", snapshot.stamp(), wanted, *columns)
+        known = context.cached(key, known_in_direct_estimates)
+    return [int(known[list(fields)].all(axis=1).sum()) for fields in needs]
 
 
 def state_stamp(context: Context, wanted: Filter) -> str:

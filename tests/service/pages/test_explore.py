@@ -50,7 +50,7 @@ def test_each_point_leads_to_its_record_on_labelled_log_axes(reader):
 
 def test_a_large_plot_is_thinned_and_says_so(reader, monkeypatch):
     monkeypatch.setattr(browsing, "MOST_POINTS", 60)
-    figure = reader.open("/explore?x=k").one("figure")
+    figure = reader.open("/explore?x=k&id__gt=0").one("figure")
     links = [each["href"] for each in figure.one("svg").all("a")]
     assert len(links) == 60
     assert "Thinned: 60 of the" in figure.text

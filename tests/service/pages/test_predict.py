@@ -73,6 +73,15 @@ def test_an_unknown_species_is_pointed_out_but_still_predicted_for(reader):
     assert "M = 0.270" in page.one(id="recommendation").text
 
 
+@pytest.mark.parametrize("taxon", ["species=Lutjanus+novus", "genus=Lutjanus", "family=Lutjanidae"])
+def test_a_taxon_brings_in_its_relatives(then_reader, taxon):
+    page = then_reader.open(f"/?{taxon}&k=0.2&linf_cm=70")
+    twin = then_reader.client.get(page.href("JSON")).json
+    assert page.one(class_="by").one("a").text == twin["recommended"]["estimator"]
+    assert "Lutjanidae" in page.one(id="relatives").text
+    assert "taxonomic" in page.one(id="forest").one("svg").text
+
+
 def test_the_forest_plot_leaves_other_taxas_estimators_to_the_table(reader):
     page = reader.open(STOCK)
     plot = page.one(id="forest").one("svg").text

@@ -48,10 +48,33 @@ def test_a_slip_in_the_stock_does_not_take_the_fit_away(reader, k):
     assert page.all(id="equation")
 
 
+def test_a_custom_model_asks_for_the_inputs_of_its_own_terms(reader):
+    page = reader.open("/refit?model=custom&terms=ln_k,ln_linf&stock.k=0.2&stock.linf_cm=50")
+    asked = [each["name"] for each in page.one(id="prediction").all("input")]
+    assert asked == ["stock.k", "stock.linf_cm"]
+    assert "prediction interval" in page.one(id="prediction").text
+
+
 def test_options_of_the_last_model_are_dropped(reader):
     custom = reader.open("/refit?model=custom&terms=ln_k,ln_linf")
     assert [value for name, value in custom.fields if name == "terms"] == ["ln_k", "ln_linf"]
     assert reader.send(custom, model="k_linear").url == "/refit?model=k_linear"
+
+
+def test_the_taxonomic_model_takes_traits_and_names_the_relatives(then_reader):
+    chosen = then_reader.send(
+        then_reader.open("/refit?model=k_linear&bootstrap=1000&cv=none&id__lt=230"),
+        model="taxonomic",
+        traits=["k", "linf_cm"],
+    )
+    page = then_reader.send(
+        chosen, **{"stock.k": "0.2", "stock.linf_cm": "90", "stock.genus": "Gadus"}
+    )
+    assert [value for name, value in page.fields if name == "traits"] == ["k", "linf_cm"]
+    (twin,) = then_reader.client.get(page.href("JSON")).json["predictions"]
+    shown = [each.text for each in page.one(class_="relatives").all("a")]
+    assert shown == [each["name"] for each in twin["taxonomic"]["relatives"]]
+    assert "Gadidae" in shown
 
 
 def test_a_refusal_names_its_cause_and_keeps_the_form(reader):
