@@ -194,6 +194,7 @@ def test_hostile_text_is_inert_and_no_page_is_wider_than_a_phone(page, app, cont
         page.goto(url)
         assert ATTACK in page.locator("main").text_content(), url
         assert page.locator("main img, main script").count() == 0, url
+        page.locator("details").evaluate_all("all => all.forEach(each => each.open = true)")
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, url
     page.goto("/explore")
     drawing = ElementTree.parse(downloaded(page, page.locator("[data-save=svg]")))
