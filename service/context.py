@@ -18,6 +18,8 @@ from service.settings import Settings
 
 T = TypeVar("T")
 VERSION = version("natmort")
+# For results as large as the database: the present state and a few releases.
+FEW_STATES = 4
 _log = logging.getLogger("natmort")
 
 

@@ -1,5 +1,6 @@
 """Running the application on a production server: gunicorn, or waitress on Windows."""
 
+import gc
 import signal
 import socket
 import struct
@@ -39,6 +40,7 @@ def run(context: Context, listener: socket.socket, workers: int) -> None:
     request_log.log_to_standard_error(context.settings.log_level.upper())
     sys.setswitchinterval(_SWITCH_THREADS_AFTER_S)
     app = create_app(context)
+    gc.freeze()  # or each large query sets off searches through all that has been imported
     if sys.platform == "win32" or context.settings.server == "waitress":
         _run_waitress(app, context.settings, listener)
     else:

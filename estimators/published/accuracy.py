@@ -11,7 +11,7 @@ from estimators.published import ESTIMATORS
 from estimators.published.derivations import derive
 from estimators.published.estimator import Array, Estimator
 from estimators.published.inputs import INPUTS, Mask
-from estimators.published.taxa import RANKS
+from estimators.published.taxa import RANKS, Taxa
 
 # An SD from 20 values is itself uncertain by about 16%.
 MIN_SPECIES = 20
@@ -63,26 +63,37 @@ class Evidence:
         columns, _ = derive({name: self._column(name) for name in INPUTS})
         juvenile = (self._records["life_stage"] == "juvenile").to_numpy(dtype=bool, na_value=False)
         juvenile = juvenile | (columns["length_cm"] < JUVENILE_LENGTH_FRACTION * columns["linf_cm"])
-        taxonomies = [
-            {rank: name for rank, name in zip(RANKS, row, strict=True) if isinstance(name, str)}
-            for row in self._records[list(RANKS)].itertuples(index=False)
-        ]
+        self._links = pd.factorize(self._records["same_measurement"])[0]  # -1 for none
+        self._compilations = pd.Categorical(self._records["compilation"])
+        members = {taxa: self._members(taxa) for taxa in {e.taxa for e in ESTIMATORS.values()}}
         self._errors: dict[str, Array] = {}
         for estimator in ESTIMATORS.values():
-            suited = np.array([estimator.taxa.includes(t) is True for t in taxonomies], dtype=bool)
             errors = np.log(self._column("m")) - np.log(estimator.evaluate_plausible(columns))
-            suited &= estimator.by_size | ~juvenile
+            suited = members[estimator.taxa] & (estimator.by_size | ~juvenile)
             self._errors[estimator.id] = np.where(suited, errors, np.nan)
         self.accuracy = {name: self._assess(estimator) for name, estimator in ESTIMATORS.items()}
 
     def _column(self, name: str) -> Array:
         return self._records[name].to_numpy(dtype=float, na_value=np.nan)
 
+    def _members(self, taxa: Taxa) -> Mask:
+        """Asked once for each combination of the ranks that matter, not once for each record."""
+        ranks = list({"class", *taxa.within, *taxa.outside})
+        combination = self._records.groupby(ranks, dropna=False).ngroup().to_numpy(dtype=int)
+        _, first, index = np.unique(combination, return_index=True, return_inverse=True)
+        answers = [
+            taxa.includes({rank: row[rank] for rank in ranks if isinstance(row[rank], str)})
+            for row in self._records[ranks].iloc[first].to_dict("records")
+        ]
+        return np.array([answer is True for answer in answers], dtype=bool)[index]
+
     def _usable(self, errors: Array) -> Mask:
         """Repeats are dropped last, as only one of them may have the estimator's inputs."""
         rows = ~np.isnan(errors)
-        links = self._records["same_measurement"].where(rows)
-        return np.asarray(rows & ~(links.notna() & links.duplicated()).to_numpy())
+        linked = np.flatnonzero(rows & (self._links >= 0))
+        rows[linked] = False
+        rows[linked[np.unique(self._links[linked], return_index=True)[1]]] = True
+        return np.asarray(rows)
 
     def _weights(self, rows: Mask) -> tuple[Array, int]:
         """Weights that sum to one, shared equally between species, and the number of species."""
@@ -98,7 +109,7 @@ class Evidence:
             measured = MeasuredError(
                 n_records=len(errors),
                 n_species=n_species,
-                in_sample=int(self._records["compilation"][rows].isin(estimator.trained_on).sum()),
+                in_sample=int(self._compilations.isin(estimator.trained_on)[rows].sum()),
                 bias=float(weights @ errors),
                 rmse_log=float(np.sqrt(weights @ errors**2)),
             )

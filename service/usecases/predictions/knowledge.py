@@ -12,7 +12,7 @@ from db.snapshot import Snapshot
 from db.taxonomy import RANKS
 from db.vocabulary import CLASS_OF_ORDER
 from estimators.published.accuracy import Evidence
-from service.context import Context
+from service.context import FEW_STATES, Context
 from service.usecases.schema import Reply
 from service.usecases.selection import select_from
 
@@ -78,7 +78,8 @@ class Knowledge:
 
 def knowledge_of(context: Context, release: str | None) -> Knowledge:
     with context.reading(release) as snapshot:
-        return context.cached(("knowledge", snapshot.stamp(), release), lambda: _learn(snapshot))
+        key = ("knowledge", snapshot.stamp(), release)
+        return context.cached(key, lambda: _learn(snapshot), FEW_STATES)
 
 
 def _learn(snapshot: Snapshot) -> Knowledge:

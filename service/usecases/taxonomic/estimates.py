@@ -24,7 +24,7 @@ from estimators.taxonomic.pool import ENOUGH_SPECIES, Pool, Traits
 from estimators.taxonomic.spreads import input_spreads
 from estimators.taxonomic.traits import TRAITS
 from estimators.taxonomic.tree import RANKS, Lineage
-from service.context import Context
+from service.context import FEW_STATES, Context
 from service.usecases.taxonomic.sources import adult_records, background_of
 
 TAXONOMIC = "taxonomic"
@@ -104,6 +104,7 @@ def _source(context: Context, revision: int) -> tuple[Adviser, Taxonomy]:
         adviser = context.cached(
             ("adviser", snapshot.stamp()),
             lambda: Adviser(Pool(adult_records(snapshot, Filter()), background.studies)),
+            FEW_STATES,
         )
     return adviser, background.taxonomy
 

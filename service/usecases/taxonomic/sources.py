@@ -9,7 +9,7 @@ from db.filters import Filter
 from db.snapshot import Snapshot
 from estimators.published.accuracy import JUVENILE_LENGTH_FRACTION
 from estimators.taxonomic.background import Background, Taxonomy, spelt
-from service.context import Context
+from service.context import FEW_STATES, Context
 from service.usecases.selection import select_from
 
 _UPWARDS = ("species", "genus", "family", "order")
@@ -17,7 +17,8 @@ _UPWARDS = ("species", "genus", "family", "order")
 
 def background_of(context: Context, revision: int) -> Background:
     with context.reading(revision=revision) as snapshot:
-        return context.cached(("background", snapshot.stamp()), lambda: _background(snapshot))
+        key = ("background", snapshot.stamp())
+        return context.cached(key, lambda: _background(snapshot), FEW_STATES)
 
 
 def _background(snapshot: Snapshot) -> Background:
