@@ -143,16 +143,21 @@ class Filter:
         )
 
     def expanded(self, snapshot: Snapshot) -> "Filter":
-        """The same filter with its saved filters written out."""
-        result = replace(self, subsets=())
-        for name in self.subsets:
+        """The same filter with its saved filters, and theirs, written out.
+
+        Its `query()` may mean something else: two terms on one field would merge into "any of".
+        """
+        result, done = self, set[str]()
+        while pending := [name for name in result.subsets if name not in done]:
+            name = pending[0]
+            done.add(name)
             saved = snapshot.named(schema.saved_filter, name)
             if saved is None:
                 known = ", ".join(row["name"] for row in snapshot.rows(schema.saved_filter))
                 message = f"There is no saved filter {name[:80]!r}. There are: {known}."
                 raise NotFoundError(message, "subset")
             result = result.narrowed(Filter.from_query(saved["query"]))
-        return result
+        return replace(result, subsets=())
 
     def sentence(self) -> str:
         text = "records" if self.terms or self.subsets else "all records"

@@ -177,6 +177,7 @@ def unmatched_names(snapshot: Snapshot, wanted: Filter) -> list[tuple[str, str]]
         if term.suffix in ("", "ne")
         and FIELDS[term.field].kind == "text"
         and not FIELDS[term.field].terms
+        and (term in wanted.terms or not term.suffix)  # a saved exclusion is not the user's slip
     ]
     if not candidates:
         return []

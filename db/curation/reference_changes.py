@@ -148,7 +148,8 @@ class SaveFilter(Change):
     def apply(self, revision: Revision, target: int) -> int:
         if revision.named(schema.saved_filter, require_identifier(self.name, "name")):
             raise ConflictError(f"There is already a saved filter named {self.name!r}.", "name")
-        wanted = Filter.from_query(self.query).expanded(revision)
+        wanted = Filter.from_query(self.query)
+        wanted.expanded(revision)  # refuses a subset that does not exist
         if wanted.release or wanted.revision or not wanted.query():
             raise InvalidInputError(
                 "A saved filter needs terms, and cannot fix a release.", "query"

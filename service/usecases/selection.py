@@ -106,7 +106,7 @@ def select_from(
     return Selection(
         frame=frame,
         left_out=left_out,
-        warnings=[*filter_warnings(snapshot, expanded), *_flag_warnings(frame)],
+        warnings=[*filter_warnings(snapshot, wanted), *_flag_warnings(frame)],
         data_hash=data_hash(frame),
         description=wanted.sentence(),
         release=snapshot.release,

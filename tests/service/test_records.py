@@ -72,7 +72,8 @@ def test_a_name_that_matches_nothing_is_pointed_out(client):
     page = get(client, "/records?species__ne=Gadus morrhua")
     assert page["total"] == 174
     assert "Gadus morrhua" in page["warnings"][0]
-    assert "natmort import then2015" in get(client, "/records?subset=then2015_paper")["warnings"][0]
+    (warning,) = get(client, "/records?subset=then2015_paper")["warnings"]
+    assert "natmort import then2015" in warning
 
 
 def test_a_facet_is_counted_under_the_other_terms(client):

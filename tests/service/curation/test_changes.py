@@ -195,6 +195,14 @@ def test_a_saved_filter_is_named_once(client, curator):
     problem(send(client, curator, "/subsets", **saved | {"name": "bad", "query": "specis=x"}))
 
 
+def test_a_saved_filter_built_on_another_narrows_it(client, curator):
+    queries = {"two": "genus=Gadus&genus=Lamna", "one": "subset=two&genus=Lamna&genus=Coris"}
+    for name, query in queries.items():
+        applied(send(client, curator, "/subsets", name=name, query=query, description="A test."))
+    assert {row["genus"] for row in records(client, "subset=one")} == {"Lamna"}
+    problem(send(client, curator, "/subsets", name="own", query="subset=own", description="x"), 404)
+
+
 def test_the_command_line_curates_without_an_account(client, cli):
     added = cli(
         "record",
