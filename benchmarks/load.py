@@ -68,7 +68,7 @@ def main() -> int:
                 report(tally, time.monotonic() - began)
                 lost = lost_writes(server.port, tally)
             lines = server.log.read_text(encoding="utf-8").splitlines()
-            print(*[line for line in lines if " INFO " not in line][1 : 1 + _LOG_LINES], sep="\n")
+            print(*[line for line in lines if "INFO" not in line][1:][:_LOG_LINES], sep="\n")
         finally:
             databases.drop_all()
     failed = sum(count for status, count in tally.statuses().items() if not 0 < status < 500)

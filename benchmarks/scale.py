@@ -10,6 +10,7 @@ It fails if ten times the records costs over twelve times as much, or a page nee
 
 import argparse
 import io
+import os
 import re
 import sys
 import tempfile
@@ -139,6 +140,7 @@ def main() -> int:
     parser.add_argument("--postgresql", metavar="URL")
     parser.add_argument("--sizes", type=int, nargs="+", default=[1_000, 10_000, 100_000])
     options = parser.parse_args()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as `natmort serve` does
     with tempfile.TemporaryDirectory() as folder:
         databases = Databases(folder, options.postgresql)
         try:

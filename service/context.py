@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from importlib.metadata import version
+from itertools import count
 from threading import Lock
 from typing import Any, TypeVar, cast
 
@@ -30,6 +31,13 @@ class _Entry:
     result: Any = None
 
 
+@dataclass
+class _Present:
+    lock: Lock = field(default_factory=Lock)
+    # One tuple, so that it can be read without the lock: when it was begun, its stamp, the result.
+    last: tuple[int, str, Any] = (-1, "", None)
+
+
 class Context:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
@@ -37,6 +45,8 @@ class Context:
         self.database = Database(settings.database_url)
         self._cache: dict[Hashable, OrderedDict[Hashable, _Entry]] = defaultdict(OrderedDict)
         self._cache_lock = Lock()
+        self._present: dict[str, _Present] = {}
+        self._moments = count()
 
     def prepare(self) -> "Context":
         """Create, migrate and seed as needed. Of processes that start together, one does it."""
@@ -82,3 +92,22 @@ class Context:
             if not entry.is_ready:
                 entry.result, entry.is_ready = compute(), True
         return cast("T", entry.result)
+
+    def of_the_present(self, kind: str, compute: Callable[[Snapshot], T]) -> T:
+        """A remembered result for a state no older than this call.
+
+        While curators are busy, each request may arrive at another revision. Those that wait share
+        the next computation, where `cached` would run one for each.
+        """
+        arrived, present = next(self._moments), self._present.setdefault(kind, _Present())
+        with self.reading() as snapshot:
+            stamp = snapshot.stamp()
+        last = present.last
+        if last[1] != stamp:
+            with present.lock:
+                last = present.last
+                if last[1] != stamp and last[0] < arrived:
+                    begun = next(self._moments)
+                    with self.reading() as snapshot:
+                        last = present.last = (begun, snapshot.stamp(), compute(snapshot))
+        return cast("T", last[2])

@@ -27,6 +27,8 @@ SPARE_RECORDS = 2
 COLLINEAR = 1e-7
 # Replicates x records held at once, which bounds memory whatever the number of replicates.
 BATCH_CELLS = 300_000
+# Each batch starts with a pass over the records; ever smaller batches would take quadratic time.
+SMALLEST_BATCH = 24
 # Beyond this many species the jackknife leaves them out in blocks.
 MOST_JACKKNIFE_BLOCKS = 1000
 
@@ -163,7 +165,7 @@ class FormFit(Fit):
     ) -> Iterator[tuple[slice, Floats]]:
         """Coefficients for `total` weightings of the records, a batch at a time."""
         widest = max(sample.n, len(self.estimates) ** 2, 100)
-        for batch in slices(total, BATCH_CELLS // widest):
+        for batch in slices(total, max(BATCH_CELLS // widest, SMALLEST_BATCH)):
             with np.errstate(all="ignore"):
                 solved = self.form.solve(sample.columns, weights(batch), self.estimates)
             solved[~np.isfinite(solved).all(axis=1)] = np.nan

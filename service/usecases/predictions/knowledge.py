@@ -77,6 +77,8 @@ class Knowledge:
 
 
 def knowledge_of(context: Context, release: str | None) -> Knowledge:
+    if release is None:
+        return context.of_the_present("knowledge", _learn)
     with context.reading(release) as snapshot:
         key = ("knowledge", snapshot.stamp(), release)
         return context.cached(key, lambda: _learn(snapshot), FEW_STATES)

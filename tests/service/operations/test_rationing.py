@@ -10,7 +10,7 @@ from benchmarks.serving import Client
 from service import rationing
 from service.app import create_app
 from service.settings import Limits
-from tests.api_calls import problem
+from tests.api_calls import add_record, problem
 from tests.conftest import bearer
 
 CHECKS = "/api/v1/checks?family=Gadidae"
@@ -174,3 +174,25 @@ def test_a_result_wanted_by_many_at_once_is_computed_once(context):
     for key in (("kind", 2), ("other", 1), ("other", 2), ("kind", 1), ("kind", 3), ("kind", 2)):
         context.cached(key, compute, keep=2)
     assert len(computed) == 1 + 5  # only ("kind", 1) was still there
+
+
+def test_the_present_is_never_older_than_the_request(context, client, curator):
+    computed, began, finish = [], threading.Event(), threading.Event()
+
+    def revision_of(snapshot):
+        computed.append(snapshot.revision)
+        began.set()
+        assert finish.wait(60)
+        return snapshot.revision
+
+    with ThreadPoolExecutor(4) as pool:
+        first = pool.submit(context.of_the_present, "revision", revision_of)
+        assert began.wait(60)
+        later = {}
+        for number in range(3):
+            made = add_record(client, curator, notes=str(number))["version"]
+            later[made] = pool.submit(context.of_the_present, "revision", revision_of)
+        finish.set()
+        assert [each.result() for each in later.values()] == [max(later)] * 3
+    assert context.of_the_present("revision", revision_of) == max(later)
+    assert computed == [first.result(), max(later)]
