@@ -114,7 +114,7 @@ def facets(context: Context, wanted: Filter) -> Facets:
     for field in FACETS:
         others = tuple(term for term in wanted.terms if term.key != field)
         fields_under.setdefault(replace(wanted, terms=others), []).append(field)
-    counts = {}
+    counts: dict[str, list[tuple[str | None, int]]] = {}
     with context.reading_for(wanted) as snapshot:
         for rest, fields in fields_under.items():
             counts |= records.counts_by_each(snapshot, rest, fields)
