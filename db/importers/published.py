@@ -70,7 +70,11 @@ def convert_rows(
     converted, faults = [], []
     for line, cells in rows:
         try:
-            converted.append(convert(line, cells))
+            row = convert(line, cells)
+            # Such as a row of totals that a spreadsheet added.
+            if " " not in (row.fields["species"] or ""):
+                raise CellError("species", "the row does not name a genus and species")
+            converted.append(row)
         except CellError as error:
             faults.append(Fault(str(error), error.column, line))
     refuse_if_any(faults)

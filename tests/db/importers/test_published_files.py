@@ -7,7 +7,7 @@ import pytest
 
 from db import records as stored
 from db.errors import InvalidInputError
-from db.importers import fishbase, then2015
+from db.importers import fishbase, gislason2010, then2015
 from db.importers.formats import read_batch
 from db.importers.request import ImportFile, ImportOptions
 from tests.api_calls import get, records
@@ -87,6 +87,12 @@ def test_a_copy_of_thens_file_in_cm_is_refused():
 def test_a_damaged_cell_is_named_by_row_and_column():
     with pytest.raises(InvalidInputError, match="row 3, column 'M'"):
         read_batch(then_like(INVENTED.format(m=0.3, linf=300), INVENTED.format(m="x", linf=300)))
+
+
+def test_a_row_of_totals_is_not_taken_for_a_species():
+    text = "\t".join(gislason2010.COLUMNS) + "\nTotal\t4.7\t\t\t\t\t\t\t"
+    with pytest.raises(InvalidInputError, match="does not name a genus and species"):
+        read_batch(ImportFile(text.encode()))
 
 
 def test_a_cut_off_row_is_refused():

@@ -137,7 +137,7 @@ def test_a_row_with_too_many_cells_gives_no_values(row):
         (CLEAN.replace("south", "so\0uth"), "Line 3 of the file holds a NUL"),
         ("<html><table></table></html>", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a CSV"),
-        (gzip.compress(CLEAN.encode())[:-12], "damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "damaged"),
         (f"stock,k\n{RUSSIAN_COD},0.1\n".encode("cp1251"), "encoding option"),
         (CLEAN.encode() + "Rhône,1,1,1,1\n".encode("cp1252"), "mixes UTF-8"),
     ],
