@@ -66,8 +66,21 @@ def page(browser, app, faults):
     server.server_close()
 
 
+def wait_for_scripts(page):
+    """Text shows before the scripts have loaded, and a test is quicker than a person."""
+    page.wait_for_load_state("load")
+
+
+def press_enter(page):
+    wait_for_scripts(page)
+    page.keyboard.press("Enter")
+
+
 def press(page, name):
-    page.get_by_role("button", name=name, exact=True).first.click()
+    button = page.get_by_role("button", name=name, exact=True).first
+    button.wait_for()
+    wait_for_scripts(page)
+    button.click()
 
 
 def follow(page, name):
@@ -76,12 +89,16 @@ def follow(page, name):
 
 def copied(page, name):
     button = page.get_by_role("button", name=f"Copy: {name}")
+    button.wait_for()
+    wait_for_scripts(page)
     button.click()
     expect(button).to_have_text("Copied")
     return page.evaluate("navigator.clipboard.readText()")
 
 
 def downloaded(page, control):
+    control.wait_for()
+    wait_for_scripts(page)
     with page.expect_download() as download:
         control.click()
     return download.value.path()
@@ -97,12 +114,12 @@ def test_predict_and_export_a_prior(page):
     page.goto("/")
     for label, value in (("Maximum age", "10"), ("K (per", "0.3"), ("Linf", "60")):
         page.get_by_label(label).first.fill(value)
-    page.keyboard.press("Enter")
+    press_enter(page)
     expect(page.locator("#recommendation")).to_contain_text("M = 0.540")
     assert page.url.endswith("/?tmax=10&k=0.3&linf_cm=60")
 
     page.get_by_label("Your own SD").fill("0.4")
-    page.keyboard.press("Enter")
+    press_enter(page)
     page.wait_for_url("**log_sd=0.4#prior")
     line = copied(page, "Stock Synthesis parameter line").split()
     assert list(map(float, line[2:5])) == pytest.approx([0.54, math.log(0.54), 0.4], abs=1e-5)
@@ -129,7 +146,7 @@ def test_filter_refit_and_predict(page):
 
     for label, value in (("Length", "30"), ("Linf", "60"), ("K (per", "0.2")):
         page.locator("#prediction").get_by_label(label).fill(value)
-    page.keyboard.press("Enter")
+    press_enter(page)
     expect(page.locator("#prediction")).to_contain_text("M = 0.533")
     page.reload()
     expect(page.locator("#prediction")).to_contain_text("M = 0.533")
