@@ -15,6 +15,7 @@ from db.importers.rows import Batch, ambiguous_sources, faults_of, refuse_if_any
 from db.importers.storing import accept_all, compilation_id, row_keys, store_rows
 from db.revisions import Revision
 from db.schema import Row, Versioned
+from db.tables.grid import listed
 from db.vocabulary import METHODS, TERMS
 
 # What to do when the compilation holds rows that the file lacks.
@@ -109,7 +110,7 @@ def _is_live(parts: list[tuple[Versioned, Row]]) -> bool:
 def _taxonomy_notes(overruled: set[str]) -> list[str]:
     if not overruled:
         return []
-    return [f"The taxonomy already held was kept: {_some(sorted(overruled), '; ')}."]
+    return [f"The taxonomy already held was kept: {listed(sorted(overruled), separator='; ')}."]
 
 
 def _flag_notes(revision: Revision, lines: dict[int, int | None]) -> list[str]:
@@ -123,10 +124,5 @@ def _flag_notes(revision: Revision, lines: dict[int, int | None]) -> list[str]:
     for flag in (*SUSPICIOUS, "m_range_only"):
         if found := [str(lines[record_id]) for record_id, flags in flagged if flag in flags]:
             label = "Rows" if len(found) > 1 else "Row"
-            notes.append(f"{label} {_some(found, ', ')}: {TERMS['flags'][flag]}.")
+            notes.append(f"{label} {listed(found)}: {TERMS['flags'][flag]}.")
     return notes
-
-
-def _some(items: list[str], separator: str, most: int = 8) -> str:
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return separator.join(items[:most]) + more

@@ -47,8 +47,8 @@ def quoted(text: str) -> str:
     return repr(text[:60] + "…" if len(text) > 60 else str(text))
 
 
-def listed(items: Sequence[object], most: int = 8) -> str:
-    shown = ", ".join(str(item) for item in items[:most])
+def listed(items: Sequence[object], most: int = 8, separator: str = ", ") -> str:
+    shown = separator.join(str(item) for item in items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 

@@ -13,6 +13,7 @@ from db import records, schema
 from db.fields import FIELDS
 from db.filters import Filter
 from db.snapshot import Snapshot
+from db.tables.grid import listed
 from db.vocabulary import TERMS
 from service.context import Context
 from service.usecases.schema import Reply
@@ -176,7 +177,6 @@ def _flag_warnings(frame: pd.DataFrame) -> list[str]:
     for flag in ("not_a_fish", "source_retracted", "length_may_be_mm"):
         flagged = frame.loc[flags.index[[flag in text for text in flags]]]
         if len(flagged):
-            named = ", ".join(f"{row.id} ({row.species})" for row in flagged.head(5).itertuples())
-            more = f" and {len(flagged) - 5} more" if len(flagged) > 5 else ""
-            warnings.append(f"{TERMS['flags'][flag]}: record {named}{more}.")
+            named = [f"{row.id} ({row.species})" for row in flagged[["id", "species"]].itertuples()]
+            warnings.append(f"{TERMS['flags'][flag]}: record {listed(named, most=5)}.")
     return warnings
