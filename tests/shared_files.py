@@ -1,4 +1,4 @@
-"""Reference files that live beside the checkout and are read in place."""
+"""Where the tests find their files and programs."""
 
 import os
 import shutil
@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
+REFERENCE_TABLES = ROOT / "tests" / "reference_tables"
+# Other people's data, which may not be shipped. They are read in place, beside the checkout.
 SHARED = ROOT.parent / "shared"
 
 
@@ -18,11 +20,12 @@ def missing(reason):
 
 
 def shared_file(name):
-    """The path of e.g. `outside/Mlifehist_ver1.0.csv` or `tables/then2015_refits.csv`."""
-    path = SHARED / name
-    if not path.is_file():
+    """The path of e.g. `outside/Mlifehist_ver1.0.csv`. A lone clone skips the test, even in CI."""
+    if not SHARED.is_dir():
+        pytest.skip(f"needs ../shared/{name}, which natmort does not ship")
+    if not (SHARED / name).is_file():
         missing(f"../shared/{name} is not here")
-    return path
+    return SHARED / name
 
 
 def program(name):

@@ -9,7 +9,7 @@ from seeds import loader
 from service.context import Context
 from service.settings import Settings
 from tests.api_calls import get, records
-from tests.shared_files import ROOT, shared_file
+from tests.shared_files import REFERENCE_TABLES, ROOT, shared_file
 
 
 def state(context):
@@ -38,7 +38,7 @@ def test_every_new_database_has_the_same_content(context, tmp_path):
 @pytest.mark.parametrize("name", ["gislason2008", "kenchington2014"])
 def test_records_hold_the_transcribed_numbers(client, name):
     table = pd.read_csv(ROOT / "seeds" / "data" / f"{name}.csv")
-    pd.testing.assert_frame_equal(table, pd.read_csv(shared_file(f"tables/{name}.csv")))
+    pd.testing.assert_frame_equal(table, pd.read_csv(REFERENCE_TABLES / f"{name}.csv"))
     stored = pd.DataFrame(records(client, f"compilation={name}"))
     assert stored["species_printed"].tolist() == table["species"].tolist()
     numbers = table.select_dtypes("number").astype(float)

@@ -7,7 +7,7 @@ from estimators.published import ESTIMATORS
 from estimators.published.accuracy import Evidence
 from estimators.published.pooling import ASSUMED_CORRELATION, pool_estimates
 from tests.estimators.published.helpers import NO_EVIDENCE, predict
-from tests.shared_files import shared_file
+from tests.shared_files import REFERENCE_TABLES, shared_file
 
 
 def records(errors, **columns):
@@ -96,7 +96,7 @@ def test_the_assumed_correlation_is_that_of_thens_data(then):
     ],
 )
 def test_reference_errors_are_those_of_the_refits_in_r(name, model):
-    refits = pd.read_csv(shared_file("tables/then2015_refits.csv"), encoding="utf-8")
+    refits = pd.read_csv(REFERENCE_TABLES / "then2015_refits.csv", encoding="utf-8")
     refit = refits[refits["model"] == model].iloc[0]
     assert ESTIMATORS[name].error.raw_sd == round(refit["loo_rmse_log"], 2)
     assert str(refit["n"]) in ESTIMATORS[name].error.source

@@ -6,7 +6,7 @@ from estimators.errors import InputError
 from estimators.published import ESTIMATORS, growth, longevity, maturity, reproduction, size
 from estimators.published.inputs import INPUTS
 from tests.estimators.published.reference_values import FROM_R, STOCK
-from tests.shared_files import shared_file
+from tests.shared_files import REFERENCE_TABLES
 
 
 @pytest.mark.parametrize(("name", "expected"), FROM_R.items())
@@ -15,7 +15,7 @@ def test_agrees_with_r(name, expected):
 
 
 def test_every_estimator_has_a_printed_or_an_independent_value():
-    printed = pd.read_csv(shared_file("tables/published_values.csv"), encoding="utf-8")
+    printed = pd.read_csv(REFERENCE_TABLES / "published_values.csv", encoding="utf-8")
     assert set(ESTIMATORS) == set(FROM_R) | set(printed["estimator"])
 
 

@@ -5,7 +5,7 @@ from functools import cache
 import pandas as pd
 
 from estimators.refit.catalogue import find_model
-from tests.shared_files import shared_file
+from tests.shared_files import REFERENCE_TABLES, shared_file
 
 
 @cache
@@ -28,7 +28,7 @@ def then_common():
 
 @cache
 def gislason():
-    frame = pd.read_csv(shared_file("tables/gislason2008.csv"), encoding="utf-8")
+    frame = pd.read_csv(REFERENCE_TABLES / "gislason2008.csv", encoding="utf-8")
     return frame.assign(group=frame.species)
 
 

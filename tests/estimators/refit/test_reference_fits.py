@@ -13,7 +13,7 @@ from estimators.refit.influence import influence
 from estimators.refit.likelihood import aic, nested_test
 from estimators.refit.sample import columns_of
 from tests.estimators.refit.papers import fitted, gislason, then_common, then_file, then_paper
-from tests.shared_files import program, shared_file
+from tests.shared_files import REFERENCE_TABLES, program
 
 
 def in_r(frame, tmp_path, expression):
@@ -27,7 +27,7 @@ def in_r(frame, tmp_path, expression):
 
 
 def test_estimates_standard_errors_and_leave_one_out_errors_match_r():
-    table = pd.read_csv(shared_file("tables/then2015_refits.csv"), encoding="utf-8")
+    table = pd.read_csv(REFERENCE_TABLES / "then2015_refits.csv", encoding="utf-8")
     assert table.model.nunique() == 15
     for model_id, rows in table.groupby("model"):
         fit, sample = fitted(model_id, then_paper())

@@ -13,7 +13,7 @@ from service.app import create_app
 from service.settings import Limits
 from service.usecases.fits.write_up import snippets
 from tests.conftest import client_for
-from tests.shared_files import program, shared_file
+from tests.shared_files import REFERENCE_TABLES, program
 
 PAPER = "subset=then2015_paper"
 
@@ -33,7 +33,7 @@ def warned(reply, text):
 
 
 def test_every_reference_fit_is_computed_from_the_database(then_client):
-    table = pd.read_csv(shared_file("tables/then2015_refits.csv"), encoding="utf-8")
+    table = pd.read_csv(REFERENCE_TABLES / "then2015_refits.csv", encoding="utf-8")
     for model, rows in table.groupby("model"):
         reply = get(then_client, f"fits/{model}?{PAPER}&cv=loo")
         first = rows.iloc[0]

@@ -13,7 +13,7 @@ from db.snapshot import latest_revision
 from estimators.published import ESTIMATORS
 from estimators.published.inputs import INPUTS
 from tests.conftest import THEN
-from tests.shared_files import shared_file
+from tests.shared_files import REFERENCE_TABLES, shared_file
 
 GAG = {
     "Gulf of Mexico": {"linf_cm": 131, "k": 0.14, "t0": -0.37, "lw_a": 1e-5, "lw_b": 3.03},
@@ -33,7 +33,7 @@ def by_estimator(items):
 
 
 def test_every_printed_value_is_reproduced(client):
-    with shared_file("tables/published_values.csv").open(encoding="utf-8", newline="") as file:
+    with (REFERENCE_TABLES / "published_values.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file))
     assert len(rows) == 457
     for row in rows:
