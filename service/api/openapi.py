@@ -7,7 +7,7 @@ from http import HTTPStatus
 from typing import Any
 
 from pydantic import BaseModel
-from pydantic.json_schema import JsonSchemaMode, models_json_schema
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json_schema
 
 from db.fields import FIELDS
 from service.api.arguments import parameter_names
@@ -35,6 +35,18 @@ _FILTER_OPTIONS: dict[str, tuple[Json, str]] = {
 }
 # Listed one by one for convenience; the `filter` object covers all the others.
 _COMMON_FIELDS = ("species", "family", "compilation", "habitat", "method", "quality")
+# A schema is named after its class, except these four, which generated clients know by other names.
+_RELEASED_NAMES = {
+    "Skipped": "estimators__published__results__Skipped",
+    "NotRanked": "service__usecases__fits__comparisons__Skipped",
+    "FitPrediction": "service__usecases__fits__replies__Prediction",
+    "Prediction": "service__usecases__predictions__single__Prediction",
+}
+
+
+class _SchemaGenerator(GenerateJsonSchema):
+    def normalize_name(self, name: str) -> str:
+        return _RELEASED_NAMES.get(name) or super().normalize_name(name)
 
 
 @cache
@@ -44,7 +56,9 @@ def description() -> Json:
         for name in ("query", "form", "body", "return"):
             if model := declared.model(name):
                 wanted.append((model, "serialization" if name == "return" else "validation"))
-    references, definitions = models_json_schema(wanted, ref_template=_REFERENCE)
+    references, definitions = models_json_schema(
+        wanted, ref_template=_REFERENCE, schema_generator=_SchemaGenerator
+    )
     builder = _Builder(references, definitions["$defs"])
 
     paths: dict[str, Json] = {}

@@ -9,7 +9,7 @@ from service.cli import refit_options as shared
 from service.usecases.fits import saved, tables
 from service.usecases.fits.fit import fit_model
 from service.usecases.fits.models import list_models
-from service.usecases.fits.replies import Errors, FitReply, Prediction
+from service.usecases.fits.replies import Errors, FitPrediction, FitReply
 from service.usecases.fits.requests import FitRequest
 
 _TABLES = ("coefficients", "predictions", "records", "curves")
@@ -61,7 +61,7 @@ def fit(
             common.say(f"\nSaved as {kept.name}.")
 
 
-def _print_fit(reply: FitReply, predictions: Sequence[Prediction], level: float) -> None:
+def _print_fit(reply: FitReply, predictions: Sequence[FitPrediction], level: float) -> None:
     common.say(f"{reply.equation}\n\n{reply.model}, fitted by {reply.fitting}.")
     shared.say_selection(reply)
     interval = f"{100 * reply.level:g}% {'BCa ' * (reply.ci_method == 'bca')}"
@@ -108,7 +108,7 @@ def _print_taxonomic(reply: FitReply) -> None:
         common.say(f"Its 95% intervals cover {reply.cv.coverage:.1%} of the held-out values.")
 
 
-def _print_predictions(predictions: Sequence[Prediction], level: float) -> None:
+def _print_predictions(predictions: Sequence[FitPrediction], level: float) -> None:
     if not predictions:
         return
     stocks = [

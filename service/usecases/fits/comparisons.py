@@ -65,7 +65,7 @@ class Ranked(Errors):
     warnings: list[str]
 
 
-class Skipped(Reply):
+class NotRanked(Reply):
     id: str
     kind: Literal["refit", "published"]
     reason: str
@@ -78,7 +78,7 @@ class Comparison(Selected):
     repeats: int
     seed: int
     items: list[Ranked]
-    skipped: list[Skipped]
+    skipped: list[NotRanked]
 
 
 def compare(
@@ -93,7 +93,7 @@ def compare(
         require_species(frame["group"].nunique())
 
     items: list[Ranked] = []
-    skipped: list[Skipped] = []
+    skipped: list[NotRanked] = []
     refits = fitting.refits_in_validation(request, frame["group"].nunique())
     usable = sum(not _lacking(model.needs, inputs) for model in models)
     context.limits.check("resampled_records", usable * refits * len(frame), "cv")
@@ -101,13 +101,13 @@ def compare(
         try:
             items.append(_refitted(context, model, selection, inputs, request))
         except FitError as error:
-            skipped.append(Skipped(id=model.id, kind="refit", reason=str(error)))
+            skipped.append(NotRanked(id=model.id, kind="refit", reason=str(error)))
         progress("Models", done, len(models))
     for estimator in estimators:
         try:
             items.append(_as_published(estimator, frame, inputs))
         except FitError as error:
-            skipped.append(Skipped(id=estimator.id, kind="published", reason=str(error)))
+            skipped.append(NotRanked(id=estimator.id, kind="published", reason=str(error)))
     if not items:
         raise FitError(f"Nothing can be ranked. {skipped[0].id}: {skipped[0].reason}")
 

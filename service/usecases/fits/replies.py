@@ -59,7 +59,7 @@ class BootstrapReply(Reply):
     failed: int
 
 
-class Prediction(Reply):
+class FitPrediction(Reply):
     inputs: dict[str, float | str]
     m: float | None = Field(description="Per year. Null where the model gives no positive M.")
     low: float | None
@@ -139,7 +139,7 @@ class FitReply(Selected):
     ranges: dict[str, list[float]] = Field(description="The least and greatest of each input.")
     influential: list[Influential]
     published: Published | None = Field(description="The published estimator of this form.")
-    predictions: list[Prediction]
+    predictions: list[FitPrediction]
     software_version: str
     url: str = Field(description="Fetches this fit again, from this same state of the database.")
     taxonomic: TaxonomicFitReport | None = None

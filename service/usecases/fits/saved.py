@@ -14,7 +14,7 @@ from estimators.refit.catalogue import MODELS, find_model
 from estimators.refit.sample import Progress, no_progress
 from service.context import Context
 from service.usecases.fits.fit import fit_and_report
-from service.usecases.fits.replies import FitReply, Prediction
+from service.usecases.fits.replies import FitPrediction, FitReply
 from service.usecases.fits.requests import FitBody, FitRequest, Level, Stock
 from service.usecases.fits.stocks import predict_stocks
 from service.usecases.schema import Reply, Request
@@ -50,7 +50,7 @@ class SavedSummary(Reply):
 class SavedFit(SavedSummary):
     fit: FitReply = Field(description="The report as it stood when the fit was saved.")
     level: float = Field(description="The coverage of the intervals in `predictions`.")
-    predictions: list[Prediction]
+    predictions: list[FitPrediction]
 
 
 class SavedList(Reply):

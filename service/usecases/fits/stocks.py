@@ -9,7 +9,7 @@ from db.errors import InvalidInputError
 from estimators.refit.model import Fit, Model
 from estimators.refit.sample import columns_of
 from estimators.taxonomic.refit import TaxonomicFit
-from service.usecases.fits.replies import Prediction
+from service.usecases.fits.replies import FitPrediction
 from service.usecases.fits.requests import Stock
 
 
@@ -26,7 +26,7 @@ def check_stocks(model: Model, stocks: Sequence[Stock]) -> None:
                 raise InvalidInputError(f"Stock {index + 1}: {message}", place)
 
 
-def predict_stocks(fit: Fit, stocks: Sequence[Stock], level: float) -> list[Prediction]:
+def predict_stocks(fit: Fit, stocks: Sequence[Stock], level: float) -> list[FitPrediction]:
     if not stocks:
         return []
     model = fit.model
@@ -47,7 +47,7 @@ def predict_stocks(fit: Fit, stocks: Sequence[Stock], level: float) -> list[Pred
                 "The fitted equation strays from the records here: this M is beyond what they "
                 "support, and the interval was widened to reach it. Prefer another model."
             )
-        predictions.append(Prediction(inputs=stock, m=m, low=low, high=high, warnings=warnings))
+        predictions.append(FitPrediction(inputs=stock, m=m, low=low, high=high, warnings=warnings))
     if isinstance(fit, TaxonomicFit):
         for prediction, answer in zip(predictions, fit.answers(columns), strict=True):
             prediction.taxonomic = answer if prediction.m else None

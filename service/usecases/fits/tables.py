@@ -10,7 +10,7 @@ from service.usecases.fits.comparisons import Comparison
 from service.usecases.fits.fit import fit_model
 from service.usecases.fits.models import ModelList, ModelReply
 from service.usecases.fits.nested import NestedReply
-from service.usecases.fits.replies import CoefficientReply, Errors, FitReply, Prediction
+from service.usecases.fits.replies import CoefficientReply, Errors, FitPrediction, FitReply
 from service.usecases.fits.requests import FitTableRequest
 from service.usecases.fits.robustness import Robustness
 from service.usecases.fits.saved import SavedFit, SavedList, SavedSummary
@@ -28,7 +28,7 @@ def _coefficient_rows(coefficients: Mapping[str, CoefficientReply]) -> Rows:
     return [{"coefficient": name, **each.model_dump()} for name, each in coefficients.items()]
 
 
-def _prediction_rows(predictions: Iterable[Prediction], fit: FitReply) -> Rows:
+def _prediction_rows(predictions: Iterable[FitPrediction], fit: FitReply) -> Rows:
     predictions = list(predictions)
     inputs = dict.fromkeys(name for each in predictions for name in each.inputs)
     return [
@@ -37,7 +37,7 @@ def _prediction_rows(predictions: Iterable[Prediction], fit: FitReply) -> Rows:
     ]
 
 
-def _prediction_cells(prediction: Prediction) -> dict[str, Any]:
+def _prediction_cells(prediction: FitPrediction) -> dict[str, Any]:
     cells = prediction.model_dump(exclude={"inputs", "taxonomic"})
     if answer := prediction.taxonomic:
         cells |= {"log_mean": answer.log_mean, "log_sd": answer.log_sd, "relatives": answer.summary}
