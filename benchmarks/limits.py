@@ -26,7 +26,7 @@ from werkzeug.test import TestResponse
 
 from benchmarks.scale import process_mb
 from db import accounts
-from service import rationing
+from service import rate_limits
 from service.app import create_app
 from service.context import Context
 from service.settings import Limits, Settings
@@ -65,7 +65,7 @@ def crowd(size: int) -> Attempt:
 
     def attempt(app: Flask) -> TestResponse:
         answered = threading.Event()
-        app.get(f"{API}/work")(rationing.costly(lambda: str(answered.wait(60))))
+        app.get(f"{API}/work")(rate_limits.costly(lambda: str(answered.wait(60))))
         with ThreadPoolExecutor(size) as pool:
             asked = [pool.submit(get("/work"), app) for _ in range(size)]
             first = next(as_completed(asked)).result()
@@ -77,7 +77,7 @@ def crowd(size: int) -> Attempt:
 
 def stalled_downloads(app: Flask) -> TestResponse:
     endless = iter(lambda: bytes(100_000), None)
-    app.get(f"{API}/endless")(lambda: rationing.streamed(endless, "text/csv"))
+    app.get(f"{API}/endless")(lambda: rate_limits.streamed(endless, "text/csv"))
     return repeated(LIMITS.downloads_at_once + 1, get("/endless"))(app)
 
 

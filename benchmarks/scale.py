@@ -26,7 +26,7 @@ import sqlalchemy as sa
 from benchmarks import synthetic
 from db import accounts, schema
 from db.releases import naming
-from db.revisions import Signature, revise
+from db.versioning.revisions import Signature, revise
 from service.app import create_app
 from service.context import Context
 from service.settings import Settings

@@ -13,7 +13,7 @@ from functools import partial
 
 import openpyxl
 
-from db.tables import read_table, standard_columns
+from db.spreadsheets import read_table, standard_columns
 
 HEADER = ["species", "sex", "M", "max age", "K", "Linf (mm)", "t0", "Temp"]
 

@@ -8,10 +8,10 @@ from typing import Literal
 import sqlalchemy as sa
 
 from db import schema
-from db.database import fetch, insert_one
+from db.engine.database import fetch, insert_one
 from db.errors import ConflictError, ForbiddenError, InvalidInputError, NotFoundError
-from db.fields import text_fault
 from db.schema import Row
+from db.vocabulary.fields import text_fault
 
 Role = Literal["contributor", "curator"]
 _account, _token = schema.account, schema.token

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from db.fields import FIELDS
 from db.vocabulary import CRITERIA, METHODS, TERMS
+from db.vocabulary.fields import FIELDS
 
 _INTRODUCTION = """\
 # Data dictionary

@@ -1,9 +1,11 @@
-"""Refusals that the user can act on. Each face of the service words them its own way."""
+"""Refusals that the user can act on. The API, pages and commands each show them their way."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from rapidfuzz import fuzz, process
+
+_FAULTS_SHOWN = 200
 
 
 @dataclass(frozen=True)
@@ -66,3 +68,26 @@ def nearest(word: str, known: Iterable[str]) -> str:
     """The known word most like `word`, for "did you mean" messages."""
     match = process.extractOne(word[:100], list(known), scorer=fuzz.WRatio, processor=str.lower)
     return match[0] if match else ""
+
+
+def refuse_if_any(faults: Sequence[Fault], outcome: str = "Nothing was stored") -> None:
+    """Raise one error that names the first of `faults`, and holds the others."""
+    if not faults:
+        return
+    message = str(faults[0]).removesuffix(".")
+    if len(faults) > 1:
+        message += f" (and {len(faults) - 1:,} more)"
+    if len(faults) > 1 or faults[0].row is not None:
+        message = f"{outcome}: {message}"
+    raise InvalidInputError(f"{message}.", faults[0].field, faults[:_FAULTS_SHOWN])
+
+
+def quoted(text: str) -> str:
+    """Quote a user's text for a message, cut short if it is long."""
+    return repr(text[:60] + "…" if len(text) > 60 else str(text))
+
+
+def listed(items: Sequence[object], most: int = 8, separator: str = ", ") -> str:
+    """Join items for a message, as in "a, b and 5 more"."""
+    shown = separator.join(str(item) for item in items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"

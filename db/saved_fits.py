@@ -3,10 +3,10 @@
 import sqlalchemy as sa
 
 from db import schema
-from db.database import fetch, insert_one
+from db.engine.database import fetch, insert_one
 from db.errors import ConflictError, NotFoundError
-from db.fields import is_identifier, require_identifier
 from db.schema import Row
+from db.vocabulary.fields import is_identifier, require_identifier
 
 _saved = schema.saved_fit
 

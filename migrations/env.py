@@ -5,7 +5,7 @@ import os
 from alembic import context
 from sqlalchemy import Connection
 
-from db.database import Database
+from db.engine.database import Database
 from db.schema import metadata
 
 

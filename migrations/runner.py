@@ -13,7 +13,7 @@ from alembic.script import ScriptDirectory
 
 from db.errors import ConflictError, UnavailableError
 from db.schema import Row, metadata
-from db.snapshot import latest_revision
+from db.versioning.snapshot import latest_revision
 
 _VERSION_TABLE = "alembic_version"
 

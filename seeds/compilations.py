@@ -3,10 +3,10 @@
 import hashlib
 from importlib.resources import files
 
-from db.fields import PARAMETERS
 from db.importers.published import SEX_CODES, printed_value
 from db.importers.rows import Batch, Citation, Compilation, RecordRow, Value
 from db.vocabulary import MODEL_LABELLED, read_packaged_csv
+from db.vocabulary.fields import PARAMETERS
 
 _COMMON = {"method": "direct_unstated", "realm": "marine", "environment": "wild"}
 

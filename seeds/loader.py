@@ -5,12 +5,13 @@ from dataclasses import asdict
 
 import sqlalchemy as sa
 
-from db import schema, taxonomy
+from db import schema
 from db.curation import links, records
-from db.database import insert_many
+from db.engine.database import insert_many
 from db.importers.rows import Batch
 from db.importers.storing import accept_all, compilation_id, row_keys, store_rows
-from db.revisions import Revision, Signature, revise
+from db.names import taxonomy
+from db.versioning.revisions import Revision, Signature, revise
 from db.vocabulary import METHODS, MODEL_LABELLED
 from seeds import compilations
 from seeds.compilations import read

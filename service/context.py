@@ -10,9 +10,9 @@ from itertools import count
 from threading import Lock
 from typing import Any, TypeVar, cast
 
-from db.database import Database
-from db.filters import Filter
-from db.snapshot import Snapshot, open_snapshot
+from db.engine.database import Database
+from db.records.filters import Filter
+from db.versioning.snapshot import Snapshot, open_snapshot
 from migrations import runner
 from seeds import loader
 from service.settings import Settings

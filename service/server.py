@@ -9,7 +9,7 @@ from typing import Any
 
 from flask import Flask
 
-from service import rationing, request_log
+from service import rate_limits, request_log
 from service.app import create_app
 from service.context import Context
 from service.settings import Settings
@@ -58,7 +58,7 @@ def _run_waitress(app: Flask, settings: Settings, listener: socket.socket) -> No
     waitress.serve(
         app,
         sockets=[listener],
-        threads=rationing.threads_needed(limits),
+        threads=rate_limits.threads_needed(limits),
         max_request_header_size=4 * limits.url_bytes + 65_536,
         max_request_body_size=4 * limits.upload_bytes,
         channel_timeout=limits.silent_seconds,
@@ -83,7 +83,7 @@ def _run_gunicorn(app: Flask, settings: Settings, listener: socket.socket, worke
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
         "worker_class": "gthread",
-        "threads": rationing.threads_needed(limits),
+        "threads": rate_limits.threads_needed(limits),
         "timeout": 120,  # for a worker that hangs altogether; a long request does not count
         "graceful_timeout": _FINISH_WITHIN_S,
         "keepalive": 5,

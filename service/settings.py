@@ -7,7 +7,7 @@ from typing import Any
 
 from platformdirs import user_data_path
 
-from db import tables
+from db import spreadsheets
 from db.errors import InvalidInputError, TooLargeError, nearest
 
 _LARGEST = 10**15
@@ -53,8 +53,10 @@ class Limits:
         )
 
     @property
-    def for_tables(self) -> tables.Limits:
-        return tables.Limits(unpacked_bytes=self.unpacked_bytes, rows=self.rows, cells=self.cells)
+    def for_tables(self) -> spreadsheets.Limits:
+        return spreadsheets.Limits(
+            unpacked_bytes=self.unpacked_bytes, rows=self.rows, cells=self.cells
+        )
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from db import accounts
 from db.importers.formats import read_batch
 from db.importers.loading import load
 from db.importers.request import ImportFile
-from db.revisions import Signature, revise
+from db.versioning.revisions import Signature, revise
 from service.app import create_app
 from service.cli import natmort
 from service.context import Context

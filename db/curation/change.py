@@ -6,12 +6,12 @@ from typing import Annotated, Any, ClassVar, Literal, TypeVar
 from pydantic import AfterValidator, Field, create_model
 
 from db.errors import ConflictError
-from db.fields import FIELDS, LARGEST_ID, LONGEST_TEXT, text_fault
 from db.importers.loading import ImportSummary
-from db.inputs import Input
-from db.revisions import Revision
 from db.schema import Row, Versioned
-from db.tables import Limits
+from db.spreadsheets import Limits
+from db.validation import Input
+from db.versioning.revisions import Revision
+from db.vocabulary.fields import FIELDS, LARGEST_ID, LONGEST_TEXT, text_fault
 
 C = TypeVar("C", bound="Change")
 Result = int | ImportSummary | None  # the id of what was added, or what an import did

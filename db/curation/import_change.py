@@ -6,8 +6,8 @@ from db.curation.change import Change, Result
 from db.importers.formats import read_batch
 from db.importers.loading import load
 from db.importers.request import ImportFile, ImportOptions
-from db.revisions import Revision
-from db.tables import Limits
+from db.spreadsheets import Limits
+from db.versioning.revisions import Revision
 
 
 class ImportRecords(Change):

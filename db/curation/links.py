@@ -2,8 +2,8 @@
 
 from db import schema
 from db.errors import InvalidInputError
-from db.revisions import Revision
 from db.schema import Row
+from db.versioning.revisions import Revision
 
 
 def link(revision: Revision, record_id: int, other_id: int, basis: str) -> None:

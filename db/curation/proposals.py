@@ -12,11 +12,11 @@ from db.curation import record_changes as record
 from db.curation import reference_changes as reference
 from db.curation.change import Change
 from db.curation.import_change import ImportRecords
-from db.database import fetch, insert_one
+from db.engine.database import fetch, insert_one
 from db.errors import ConflictError, NotFoundError
-from db.fields import LARGEST_ID
-from db.inputs import validated
 from db.schema import Row
+from db.validation import validated
+from db.vocabulary.fields import LARGEST_ID
 
 _KINDS: tuple[type[Change], ...] = (
     *(record.AddRecord, record.CorrectRecord, record.RetractRecord, record.RestoreRecord),

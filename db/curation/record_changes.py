@@ -8,11 +8,11 @@ from db import schema
 from db.curation import links, records
 from db.curation.change import Change, Edit, Id, OptionalText, with_record_fields
 from db.errors import ConflictError, InvalidInputError
-from db.fields import FIELDS, QUALIFIER_OF, owned_by
 from db.importers.rows import Citation
-from db.quality import OVERALL, settled_by_method
-from db.revisions import Revision
+from db.records.quality import OVERALL, settled_by_method
+from db.versioning.revisions import Revision
 from db.vocabulary import METHODS
+from db.vocabulary.fields import FIELDS, QUALIFIER_OF, owned_by
 
 EDITABLE = owned_by("species", "population", "estimate", "value", "qualifier")
 

@@ -3,19 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from db import schema, taxonomy
-from db.duplicates import link_new_records
-from db.errors import ConflictError, Fault, InvalidInputError
-from db.fields import FIELDS, PARAMETERS, QUALIFIER_OF, owned_by
-from db.importers.rows import (
-    Citation,
-    Compilation,
-    RecordRow,
-    Value,
-    faults_of,
-    field_causes,
-    refuse_if_any,
-)
+from db import schema
+from db.curation.duplicates import link_new_records
+from db.errors import ConflictError, Fault, InvalidInputError, refuse_if_any
+from db.importers.rows import Citation, Compilation, RecordRow, Value, faults_of, field_causes
 from db.importers.storing import (
     compilation_id,
     population_ids,
@@ -24,8 +15,10 @@ from db.importers.storing import (
     store_rows,
     value_row,
 )
-from db.revisions import Revision
+from db.names import taxonomy
 from db.schema import Row
+from db.versioning.revisions import Revision
+from db.vocabulary.fields import FIELDS, PARAMETERS, QUALIFIER_OF, owned_by
 
 _ESTIMATE = owned_by("estimate")
 _POPULATION = owned_by("population")

@@ -4,16 +4,17 @@ from typing import Annotated
 
 from pydantic import Field
 
-from db import schema, taxonomy
+from db import schema
 from db.curation.change import Change, Edit, Id, OptionalText, Text, with_record_fields
-from db.errors import ConflictError, Fault, InvalidInputError
-from db.fields import LONGEST_NAME, require_identifier
-from db.filters import Filter
-from db.importers.rows import Citation, Compilation, field_causes, refuse_if_any
+from db.errors import ConflictError, Fault, InvalidInputError, refuse_if_any
+from db.importers.rows import Citation, Compilation, field_causes
 from db.importers.storing import compilation_id, source_ids
-from db.names import fold, genus_of
-from db.revisions import Revision
+from db.names import taxonomy
+from db.names.spelling import fold, genus_of
+from db.records.filters import Filter
 from db.schema import Row
+from db.versioning.revisions import Revision
+from db.vocabulary.fields import LONGEST_NAME, require_identifier
 
 
 def _unmerged(species: Row) -> Row:

@@ -7,7 +7,7 @@ from db.errors import InvalidInputError
 from db.importers import fishbase, gislason2010, published, table, then2015
 from db.importers.request import ImportFile
 from db.importers.rows import Batch
-from db.tables.reader import read_first_row
+from db.spreadsheets.reader import read_first_row
 
 
 @dataclass(frozen=True)

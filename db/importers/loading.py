@@ -7,16 +7,15 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from db import schema
-from db.duplicates import link_new_records
-from db.errors import ConflictError, InvalidInputError
-from db.fields import text_fault
-from db.flags import SUSPICIOUS
-from db.importers.rows import Batch, ambiguous_sources, faults_of, refuse_if_any
+from db.curation.duplicates import link_new_records
+from db.errors import ConflictError, InvalidInputError, listed, refuse_if_any
+from db.importers.rows import Batch, ambiguous_sources, faults_of
 from db.importers.storing import accept_all, compilation_id, row_keys, store_rows
-from db.revisions import Revision
+from db.records.flags import SUSPICIOUS
 from db.schema import Row, Versioned
-from db.tables.grid import listed
+from db.versioning.revisions import Revision
 from db.vocabulary import METHODS, TERMS
+from db.vocabulary.fields import text_fault
 
 # What to do when the compilation holds rows that the file lacks.
 Existing = Literal["refuse", "append", "replace"]

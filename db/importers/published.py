@@ -5,10 +5,10 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 
-from db.errors import Fault, InvalidInputError
-from db.fields import FIELDS
-from db.importers.rows import Citation, RecordRow, Value, refuse_if_any
-from db.tables import Limits, ReadOptions, read_grid
+from db.errors import Fault, InvalidInputError, refuse_if_any
+from db.importers.rows import Citation, RecordRow, Value
+from db.spreadsheets import Limits, ReadOptions, read_grid
+from db.vocabulary.fields import FIELDS
 
 Cells = dict[str, str]
 

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import Field
 
 from db.importers.loading import Existing
-from db.tables import Limits, ReadOptions
+from db.spreadsheets import Limits, ReadOptions
 
 
 class ImportOptions(ReadOptions):

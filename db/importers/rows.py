@@ -4,10 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from db.errors import Fault, InvalidInputError
-from db.fields import FIELDS, text_fault
-
-_FAULTS_SHOWN = 200
+from db.errors import Fault
+from db.vocabulary.fields import FIELDS, text_fault
 
 
 @dataclass(frozen=True, slots=True)
@@ -81,15 +79,6 @@ class Batch:
     keeps_rows_without_m: bool = False
     # Who accepted every row under Gislason's criteria, if the compilation says so.
     accepted_by: str | None = None
-
-
-def refuse_if_any(faults: list[Fault]) -> None:
-    if len(faults) == 1 and faults[0].row is None:
-        raise InvalidInputError(f"{faults[0]}.", faults[0].field)
-    if faults:
-        more = f" (and {len(faults) - 1} more)" if len(faults) > 1 else ""
-        message = f"Nothing was stored: {faults[0]}{more}."
-        raise InvalidInputError(message, faults[0].field, faults[:_FAULTS_SHOWN])
 
 
 def ambiguous_sources(rows: list[RecordRow]) -> Iterator[Fault]:

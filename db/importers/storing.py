@@ -6,13 +6,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
-from db import schema, taxonomy
-from db.database import batches
-from db.fields import owned_by, require_identifier
+from db import schema
+from db.engine.database import batches
 from db.importers.rows import Citation, Compilation, RecordRow, Value
-from db.quality import OVERALL
-from db.revisions import Revision
+from db.names import taxonomy
+from db.records.quality import OVERALL
 from db.schema import Row
+from db.versioning.revisions import Revision
+from db.vocabulary.fields import owned_by, require_identifier
 
 _TAXON = owned_by("species")
 _POPULATION = owned_by("population")

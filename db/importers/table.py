@@ -1,4 +1,4 @@
-"""A table of people's own records, in any form that `db.tables` reads."""
+"""A table of people's own records, in any form that `db.spreadsheets` reads."""
 
 import re
 import unicodedata
@@ -6,24 +6,16 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
-from db.errors import Fault, InvalidInputError
-from db.fields import FIELDS, PARAMETERS, QUALIFIER_OF
+from db.errors import Fault, InvalidInputError, listed, quoted, refuse_if_any
 from db.importers.published import checksum
 from db.importers.request import ImportFile
-from db.importers.rows import (
-    Batch,
-    Citation,
-    Compilation,
-    RecordRow,
-    Value,
-    faults_of,
-    refuse_if_any,
-)
+from db.importers.rows import Batch, Citation, Compilation, RecordRow, Value, faults_of
 from db.importers.table_columns import COLUMNS, DERIVED, GROWTH, RECORD_FIELDS, source_column
 from db.importers.table_terms import says_unknown, term_for
-from db.tables import Row, Table, read_table
-from db.tables.grid import listed, quoted, rows_named
+from db.spreadsheets import Row, Table, read_table
+from db.spreadsheets.grid import rows_named
 from db.vocabulary import METHODS, MODEL_LABELLED
+from db.vocabulary.fields import FIELDS, PARAMETERS, QUALIFIER_OF
 
 _RANGE_ENDS = {"m": ("m_low", "m_high"), "age": ("age_min", "age_max")}
 _EXTENSIONS = re.compile(r"(\.(csv|tsv|tab|txt|xlsx|xlsm|xls|ods|gz))+$", re.IGNORECASE)

@@ -1,7 +1,7 @@
 """The columns of a table of people's own records."""
 
-from db.fields import FIELDS, PARAMETERS, owned_by
-from db.tables import Column, standard_columns
+from db.spreadsheets import Column, standard_columns
+from db.vocabulary.fields import FIELDS, PARAMETERS, owned_by
 
 RECORD_FIELDS = owned_by("species", "population", "estimate")
 GROWTH = ("k", "t0", "linf_cm", "winf_g")

@@ -4,7 +4,7 @@ import tomllib
 from functools import lru_cache
 from importlib.resources import files
 
-from db.tables.units import spelling_key
+from db.spreadsheets.units import spelling_key
 from db.vocabulary import TERMS
 
 SPELLINGS = tomllib.loads(

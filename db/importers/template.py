@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from db.fields import PARAMETERS
 from db.importers.table_columns import GROWTH, source_column
+from db.vocabulary.fields import PARAMETERS
 
 FILENAME = "natmort-template.csv"
 # What most people have comes first. Each name states its unit, or takes years or per year.

@@ -7,9 +7,9 @@ from collections.abc import Callable, Collection, Iterator
 import sqlalchemy as sa
 
 from db import schema
-from db.database import stream
+from db.engine.database import stream
 from db.schema import Row, Versioned
-from db.snapshot import Snapshot
+from db.versioning.snapshot import Snapshot
 
 # Whether a stored row belongs in an export.
 Keeps = Callable[[Versioned, Row], bool]

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import sqlalchemy as sa
 
-from db import records, schema
-from db.archive import table_schema_type
-from db.fields import FIELDS
+from db import schema
+from db.exports.archive import table_schema_type
+from db.records import queries
 from db.schema import Row
+from db.vocabulary.fields import FIELDS
 
 # Raised when an older natmort could not read a package whole.
 FORMAT = 1
@@ -32,7 +33,7 @@ def describe(
     release: Row, compilations: Sequence[Row], left_out: Sequence[str], files: Mapping[str, Row]
 ) -> Row:
     resources = [
-        _tabular("records", RECORDS, [_record_field(name) for name in records.CSV_COLUMNS], ["id"]),
+        _tabular("records", RECORDS, [_record_field(name) for name in queries.CSV_COLUMNS], ["id"]),
         _tabular(
             "licences",
             LICENCES,

@@ -4,16 +4,17 @@ from collections.abc import Collection, Generator
 
 import sqlalchemy as sa
 
-from db import records, schema
-from db.archive import ZipStream, table_chunks
-from db.csv_output import csv_chunks
-from db.database import fetch, stream
+from db import schema
+from db.engine.database import fetch, stream
 from db.errors import InvalidInputError
-from db.filters import Filter
+from db.exports.archive import ZipStream, table_chunks
+from db.exports.csv_output import csv_chunks
+from db.records import queries
+from db.records.filters import Filter
 from db.releases import bibtex, descriptor
 from db.releases.content import Keeps, content_hash, keep_all, versions_up_to, without_compilations
 from db.schema import Row
-from db.snapshot import Snapshot, open_snapshot, release_named
+from db.versioning.snapshot import Snapshot, open_snapshot, release_named
 
 _REUSE_CLASSES = ("non-commercial", "unstated")
 
@@ -57,9 +58,9 @@ def package_chunks(
     ]
 
     archive = ZipStream(release["created_at"])
-    kept = (row for row in records.each(snapshot, Filter()) if keeps(schema.record, row))
+    kept = (row for row in queries.each(snapshot, Filter()) if keeps(schema.record, row))
     yield from archive.add(
-        descriptor.RECORDS, csv_chunks(records.CSV_COLUMNS, map(records.flattened, kept))
+        descriptor.RECORDS, csv_chunks(queries.CSV_COLUMNS, map(queries.flattened, kept))
     )
     yield from archive.add(
         descriptor.LICENCES, csv_chunks(descriptor.LICENCE_COLUMNS, compilations)

@@ -3,11 +3,11 @@
 import sqlalchemy as sa
 
 from db import schema
-from db.database import insert_one
+from db.engine.database import insert_one
 from db.errors import ConflictError, InvalidInputError
-from db.fields import require_identifier
 from db.releases.content import content_hash
-from db.snapshot import open_snapshot
+from db.versioning.snapshot import open_snapshot
+from db.vocabulary.fields import require_identifier
 
 # In a diff, this stands for the state that is not yet released.
 CURRENT = "current"

@@ -9,13 +9,13 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from db import schema
-from db.archive import checksum_of, table_rows
-from db.database import batches, fetch, insert_many
+from db.engine.database import batches, fetch, insert_many
 from db.errors import ConflictError, InvalidInputError
+from db.exports.archive import checksum_of, table_rows
 from db.releases import descriptor
 from db.releases.content import content_hash
 from db.schema import Row, Versioned
-from db.snapshot import Snapshot
+from db.versioning.snapshot import Snapshot
 
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, csv.Error, KeyError, ValueError, TypeError, EOFError),

@@ -4,7 +4,6 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from db.fields import FIELDS, owned_by
 from db.schema.base import (
     document,
     flag,
@@ -15,6 +14,7 @@ from db.schema.base import (
     text,
     versioned,
 )
+from db.vocabulary.fields import FIELDS, owned_by
 
 _TYPES: dict[str, type[sa.types.TypeEngine[Any]]] = {
     "number": sa.Double,

@@ -11,8 +11,8 @@ from pydantic import BaseModel
 from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
 from db.errors import InvalidInputError
-from db.filters import Filter
-from db.inputs import M, validated
+from db.records.filters import Filter
+from db.validation import M, validated
 from service.settings import Limits
 from service.usecases.schema import Upload
 

@@ -9,7 +9,7 @@ from db.curation import record_changes as record
 from db.curation import reference_changes as reference
 from db.curation.change import Change
 from db.curation.proposals import Submission
-from db.filters import Filter
+from db.records.filters import Filter
 from service.api.routing import route
 from service.context import Context
 from service.usecases import checks, curation, imports, review

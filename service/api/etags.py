@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from flask import Response, request
 
 from db.errors import NotFoundError
-from db.snapshot import release_named
+from db.versioning.snapshot import release_named
 from service.context import VERSION, Context
 
 

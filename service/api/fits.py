@@ -2,10 +2,10 @@
 
 from flask import Blueprint
 
-from db.filters import Filter
+from db.records.filters import Filter
 from service.api.routing import route
 from service.context import Context
-from service.usecases.fits import fit, models, reproduce, tables
+from service.usecases.fits import models, report, reproduce, tables
 from service.usecases.fits.replies import FitReply
 from service.usecases.fits.requests import FitBody, FitRequest, FitTableRequest
 from service.usecases.schema import Download
@@ -31,7 +31,7 @@ def get_fit(context: Context, model: str, wanted: Filter, query: FitRequest) -> 
 
     The result depends only on the URL and the data, so with `release=` the URL is a citation.
     """
-    return fit.fit_model(context, model, wanted, query)
+    return report.fit_model(context, model, wanted, query)
 
 
 @route(blueprint, "GET", "/fits/<model>.csv", costly=True)
@@ -43,7 +43,7 @@ def fit_csv(context: Context, model: str, wanted: Filter, query: FitTableRequest
 @route(blueprint, "POST", "/fits", costly=True)
 def post_fit(context: Context, body: FitBody) -> FitReply:
     """Fit a model, and predict M for many stocks from that fit. Nothing is stored."""
-    return fit.fit_from_body(context, body)
+    return report.fit_from_body(context, body)
 
 
 @route(blueprint, "GET", "/reproduction", costly=True)

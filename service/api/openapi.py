@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json_schema
 
-from db.fields import FIELDS
+from db.vocabulary.fields import FIELDS
 from service.api.arguments import parameter_names
 from service.api.problems import MEDIA_TYPE, Problem
 from service.api.routing import PREFIX, ROUTES, Route

@@ -8,7 +8,7 @@ from pydantic import Field, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from db import errors
-from db.inputs import refusal
+from db.validation import refusal
 from estimators.errors import EstimatorError
 from service.usecases.schema import Reply
 

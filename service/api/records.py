@@ -2,7 +2,7 @@
 
 from flask import Blueprint
 
-from db.filters import Filter
+from db.records.filters import Filter
 from service.api.routing import route
 from service.context import Context
 from service.usecases import records

@@ -32,8 +32,8 @@ from werkzeug.utils import secure_filename
 
 from db.accounts import Role, User
 from db.errors import InvalidInputError
-from db.inputs import Input
-from service import rationing
+from db.validation import Input
+from service import rate_limits
 from service.api import arguments, etags
 from service.context import Context
 from service.usecases.schema import Download, Reply, Upload
@@ -95,7 +95,7 @@ def route(
     statuses: tuple[int, ...] = (200,),
     media_type: str = "text/csv",
 ) -> Callable[[View], View]:
-    """`role` is the least role that may call it. A `costly` route is rationed.
+    """`role` is the least role that may call it. A `costly` route is rate-limited.
 
     The status is the first of `statuses`, unless the reply has an `http_status`.
     """
@@ -127,7 +127,7 @@ def _answer(declared: Route, path_parts: dict[str, object]) -> Response:
         return etags.tagged(Response(status=304), tag)
     # Received first, so that a slow upload does not use up a turn.
     is_large = declared.takes_body and arguments.receive() > _LARGE_BODY_BYTES
-    respond = rationing.costly(_respond) if declared.costly or is_large else _respond
+    respond = rate_limits.costly(_respond) if declared.costly or is_large else _respond
     response = respond(declared, context, given)
     return etags.tagged(response, tag) if tag else response
 
@@ -136,7 +136,7 @@ def _signed_in(context: Context) -> User:
     credentials = request.authorization
     if credentials is None or credentials.type != "bearer":
         return user_for_token(context, None)
-    with rationing.checking_a_token():
+    with rate_limits.checking_a_token():
         return user_for_token(context, credentials.token)
 
 
@@ -185,7 +185,7 @@ def _from_body(declared: Route, context: Context) -> dict[str, object]:
 
 
 def download_response(download: Download) -> Response:
-    response = rationing.streamed(download.chunks, download.media_type)
+    response = rate_limits.streamed(download.chunks, download.media_type)
     filename = secure_filename(download.filename) or "download"
     response.headers.set("Content-Disposition", "attachment", filename=filename)
     return response

@@ -9,7 +9,7 @@ import click
 from pydantic import ValidationError
 
 from db.errors import RefusedError, UnavailableError
-from db.inputs import refusal
+from db.validation import refusal
 from estimators.errors import EstimatorError
 
 # Command -> "module:attribute" in this package. Each is imported when run, to start quickly.

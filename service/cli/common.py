@@ -17,7 +17,7 @@ from rich.text import Text
 
 from db.accounts import User
 from db.errors import InvalidInputError
-from db.filters import Filter
+from db.records.filters import Filter
 from service.context import Context
 from service.settings import Settings
 from service.usecases.schema import Download, Reply

@@ -8,8 +8,8 @@ import click
 from db.curation.change import Change
 from db.curation.proposals import CHANGES, Submission
 from db.errors import InvalidInputError
-from db.inputs import validated
 from db.schema import Row
+from db.validation import validated
 from service.cli import common
 from service.cli.outcomes import print_outcome
 from service.context import Context

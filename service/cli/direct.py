@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from db.inputs import validated
-from db.tables import ReadOptions
+from db.spreadsheets import ReadOptions
+from db.validation import validated
 from service.cli import common
-from service.cli.model_options import given, options_from
+from service.cli.options import given, options_from
 from service.usecases.direct import METHODS, DirectReply, Method, estimate_from_sheet
 from service.usecases.schema import Upload
 

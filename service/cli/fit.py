@@ -7,9 +7,9 @@ import click
 from service.cli import common
 from service.cli import refit_options as shared
 from service.usecases.fits import saved, tables
-from service.usecases.fits.fit import fit_model
 from service.usecases.fits.models import list_models
 from service.usecases.fits.replies import Errors, FitPrediction, FitReply
+from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitRequest
 
 _TABLES = ("coefficients", "predictions", "records", "curves")

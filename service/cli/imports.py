@@ -6,8 +6,8 @@ import click
 
 from db.errors import InvalidInputError
 from db.importers.formats import FORMATS
-from db.inputs import validated
 from db.releases.package_import import is_package
+from db.validation import validated
 from service.cli import common
 from service.cli.outcomes import print_outcome
 from service.cli.releases import import_release

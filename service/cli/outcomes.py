@@ -1,7 +1,7 @@
 """Printing what a change did, or would do."""
 
-from db.history import Differences
 from db.importers.loading import ImportSummary
+from db.versioning.history import Differences
 from service.cli import common
 from service.usecases.curation import Outcome, Preview
 

@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from db.inputs import validated
-from db.tables import ReadOptions
+from db.spreadsheets import ReadOptions
+from db.validation import validated
 from estimators.published.inputs import SPREAD_FIELDS
 from service.cli import common
-from service.cli.model_options import flag_of, given, options_from
+from service.cli.options import flag_of, given, options_from
 from service.usecases.csv_text import for_excel
 from service.usecases.predictions import batch, single
 from service.usecases.predictions.batch import Batch, SheetRequest

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from db.inputs import validated
+from db.validation import validated
 from estimators.published.inputs import SPREAD_FIELDS
 from service.cli import common
-from service.cli.model_options import given, options_from
+from service.cli.options import given, options_from
 from service.cli.predict import output_options, wants_csv, write_csv
 from service.usecases.predictions import priors
 from service.usecases.predictions.priors import PriorReply, PriorRequest

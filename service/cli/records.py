@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from db.inputs import validated
+from db.validation import validated
 from service.cli import common
 from service.usecases import records as use_cases
 from service.usecases.csv_text import for_excel

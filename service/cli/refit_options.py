@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import Progress as ProgressBars
 from rich.progress import TaskID
 
-from db.inputs import M, validated
+from db.validation import M, validated
 from estimators.refit.sample import Progress
 from service.cli import common
 from service.usecases.fits.replies import Selected

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from db.inputs import validated
+from db.validation import validated
 from service.cli import common
 from service.cli.outcomes import print_differences
 from service.usecases import release_diff, releases

@@ -4,8 +4,8 @@ from typing import get_args
 
 import click
 
-from db.checks import Kind
-from db.inputs import validated
+from db.curation.checks import Kind
+from db.validation import validated
 from service.cli import common
 from service.cli.outcomes import print_outcome, print_preview
 from service.usecases import checks

@@ -6,10 +6,10 @@ from flask import Flask
 from flask_wtf.csrf import generate_csrf
 from jinja2 import StrictUndefined
 
-from db.fields import FIELDS
 from db.vocabulary import CRITERIA
+from db.vocabulary.fields import FIELDS
 from service.context import VERSION
-from service.pages import links, notation, safety
+from service.pages import formatting, links, safety
 from service.pages.sign_in import signed_in_user
 from service.pages.views import PAGE_SIZE, blueprint
 
@@ -19,9 +19,15 @@ TOPICS = (
     *("changes", "review", "releases", "downloads"),
 )
 _FILTERS = (
-    *(notation.rounded, notation.shown, notation.counted, notation.percent, notation.moment),
-    *(notation.decimals, notation.label, notation.unit, notation.label_with_unit),
-    *(notation.symbols, notation.formula, notation.italicised, notation.advice),
+    *(
+        formatting.rounded,
+        formatting.shown,
+        formatting.counted,
+        formatting.percent,
+        formatting.moment,
+    ),
+    *(formatting.decimals, formatting.label, formatting.unit, formatting.label_with_unit),
+    *(formatting.symbols, formatting.formula, formatting.italicised, formatting.advice),
 )
 _FUNCTIONS = (
     *(links.link, links.here, links.as_of, links.record_link, links.Query, links.current_query),

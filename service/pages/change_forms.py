@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from db.curation import record_changes as record
 from db.curation import reference_changes as reference
 from db.curation.change import Change
-from db.fields import FIELDS, PARAMETERS
 from db.vocabulary import CRITERIA
-from service.pages.notation import shown
+from db.vocabulary.fields import FIELDS, PARAMETERS
+from service.pages.formatting import shown
 
 # The source of a life-history value is the field of this name, followed by the parameter.
 SOURCE_OF = "value_sources."

@@ -7,10 +7,10 @@ from flask.typing import ResponseReturnValue
 
 from db.curation.proposals import Submission
 from db.errors import InvalidInputError
-from db.fields import PARAMETERS
-from db.inputs import validated
+from db.validation import validated
+from db.vocabulary.fields import PARAMETERS
 from service.api.routing import current_context
-from service.pages import change_forms, notation
+from service.pages import change_forms, formatting
 from service.pages.change_forms import SOURCE_OF, ChangeForm
 from service.pages.forms import tidied
 from service.pages.links import link
@@ -71,7 +71,7 @@ def _target(kind: str, number: int) -> Target:
         value = record_detail.get_value(context, number, _NOW)
         owner = request.args.get("record", type=int)
         url = link("record", record_id=owner) if owner else link("curate")
-        name = f"the value of {notation.label_with_unit(value.parameter)}"
+        name = f"the value of {formatting.label_with_unit(value.parameter)}"
         return Target(number, name, url, value.model_dump() | uncited)
     record = record_detail.get_record(context, number, _NOW).model_dump()
     sources = {SOURCE_OF + name: label for name, label in record["value_sources"].items()}
@@ -81,7 +81,7 @@ def _target(kind: str, number: int) -> Target:
 
 def _serve(form: ChangeForm, target: Target | None) -> ResponseReturnValue:
     stored = target.stored if target and form.corrects else {}
-    current = {name: tidied(notation.as_typed(stored.get(name))) for name in form.fields}
+    current = {name: tidied(formatting.as_typed(stored.get(name))) for name in form.fields}
     outcome: Attempt[Outcome] = Attempt()
     meanwhile = {}
     if request.method == "POST":
@@ -120,7 +120,7 @@ def _submit(form: ChangeForm, target: Target | None, edits: Fields) -> Outcome:
         raise InvalidInputError("Nothing differs from what is stored. Change a field first.")
     for name in (*form.required, "reason"):
         if not _posted(name):
-            raise InvalidInputError(f"{notation.label(name)} is needed.", name)
+            raise InvalidInputError(f"{formatting.label(name)} is needed.", name)
     fields: dict[str, object] = {"reason": _posted("reason"), **_as_change(edits)}
     if target:
         fields["version"] = _posted("version")

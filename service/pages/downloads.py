@@ -5,11 +5,11 @@ from typing import Any, TypeVar
 
 from flask import Response
 
-from db.filters import Filter
+from db.records.filters import Filter
 from service.api.routing import current_context, download_response
 from service.pages.links import current_query
 from service.pages.views import asked, blueprint, filter_and
-from service.rationing import costly
+from service.rate_limits import costly
 from service.usecases import checks, records, reference, release_diff, releases, review, species
 from service.usecases.csv_text import csv_download, for_excel
 from service.usecases.fits import comparisons, tables

@@ -3,9 +3,9 @@
 from flask import redirect, render_template
 from flask.typing import ResponseReturnValue
 
-from db.filters import Filter
+from db.records.filters import Filter
 from service.api.routing import current_context
-from service.pages import notation
+from service.pages import formatting
 from service.pages.links import Query, current_query, here, record_link
 from service.pages.plots.chart import Chart, Dot, Dots
 from service.pages.plots.scales import Axis
@@ -44,7 +44,7 @@ def explore() -> ResponseReturnValue:
         releases=releases.list_releases(context, Paging(limit=PAGE_SIZE, offset=0)).items,
         ranges=_RANGES,
         tests=_TESTS,
-        plottable={name: notation.label_with_unit(name) for name in browsing.PLOTTABLE},
+        plottable={name: formatting.label_with_unit(name) for name in browsing.PLOTTABLE},
     )
     return page, result.status
 
@@ -70,7 +70,7 @@ def conditions(selection: Query) -> list[tuple[str, str, str]]:
         if parsed.one_per_species:
             return "One record per species"
         term = parsed.terms[0]
-        return notation.label(term.field) + term.sentence().removeprefix(term.field)
+        return formatting.label(term.field) + term.sentence().removeprefix(term.field)
 
     return [(name, value, in_words(name, value)) for name, value in selection]
 
@@ -109,13 +109,13 @@ def _fullest_axis(wanted: Filter) -> str:
 
 
 def axis_of(field: str) -> Axis:
-    return Axis(notation.label_with_unit(field), log=browsing.is_logarithmic(field))
+    return Axis(formatting.label_with_unit(field), log=browsing.is_logarithmic(field))
 
 
 def _scatter_plot(points: browsing.Scatter, x: str, y: str) -> Chart:
     by_compilation: dict[str, list[Dot]] = {}
     for row in points.frame.to_dict("records"):
-        values = ", ".join(f"{name} = {notation.shown(row[name])}" for name in (x, y))
+        values = ", ".join(f"{name} = {formatting.shown(row[name])}" for name in (x, y))
         title = f"{row['species']} (record {row['id']}): {values}"
         dot = Dot(row[x], row[y], title, record_link(row["id"]))
         by_compilation.setdefault(row["compilation"], []).append(dot)
@@ -124,5 +124,5 @@ def _scatter_plot(points: browsing.Scatter, x: str, y: str) -> Chart:
     layers = [Dots(by_compilation[n], colour, n) for n, colour in zip(names, PALETTE, strict=False)]
     if others := [dot for name in names[len(PALETTE) :] for dot in by_compilation[name]]:
         layers.append(Dots(others, GREY, "other compilations"))
-    title = f"{notation.label(y)} against {notation.label(x)}"
+    title = f"{formatting.label(y)} against {formatting.label(x)}"
     return Chart(title, axis_of(x), axis_of(y), layers, height=350)

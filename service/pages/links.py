@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 from flask import request, url_for
 
-from service.pages.notation import as_typed
+from service.pages.formatting import as_typed
 
 
 @dataclass(frozen=True)

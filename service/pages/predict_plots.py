@@ -6,7 +6,7 @@ import numpy as np
 
 from estimators.published import ESTIMATORS
 from estimators.published.results import Estimate
-from service.pages.notation import rounded
+from service.pages.formatting import rounded
 from service.pages.plots.chart import Band, Chart, Layer, Line
 from service.pages.plots.forest import Forest, Row
 from service.pages.plots.scales import Axis

@@ -2,7 +2,7 @@
 
 from flask import render_template
 
-from db.fields import PARAMETERS
+from db.vocabulary.fields import PARAMETERS
 from service.api.routing import current_context
 from service.pages.links import Query, as_of
 from service.pages.views import asked, asked_page, blueprint

@@ -8,26 +8,26 @@ from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
 from db.errors import InvalidInputError
-from db.filters import Filter
-from db.inputs import validated
+from db.records.filters import Filter
+from db.validation import validated
 from estimators.taxonomic.refit import NO_TRAITS
 from estimators.taxonomic.traits import TRAITS
 from service.api.routing import current_context
 from service.pages import refit_plots
 from service.pages.explore import conditions
+from service.pages.formatting import advice, label
 from service.pages.links import Query, current_query, here
-from service.pages.notation import advice, label
 from service.pages.progress import current_progress, reports_progress
 from service.pages.views import Attempt, asked, attempt, blueprint, filter_and, names_of
-from service.rationing import costly
+from service.rate_limits import costly
 from service.usecases import browsing
-from service.usecases.fits import write_up
-from service.usecases.fits.cautions import FEW_RECORDS
+from service.usecases.fits import methods_text
 from service.usecases.fits.comparisons import INPUT_SETS, Comparison, ComparisonRequest, compare
-from service.usecases.fits.fit import fit_model
 from service.usecases.fits.models import ModelList, ModelReply, list_models
 from service.usecases.fits.replies import FitReply
+from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitRequest, ModelOptions
+from service.usecases.fits.warnings import FEW_RECORDS
 from service.usecases.taxonomic.estimates import TAXONOMIC
 
 STOCK = "stock."
@@ -134,7 +134,7 @@ def _drawn(fit: FitReply, selection: Query) -> dict[str, object]:
         "plots": refit_plots.plots_of(fit),
         "names": names,
         "most_influential": refit_plots.most_influential(fit),
-        "snippets": write_up.snippets(fit.url, request.url_root.rstrip("/")),
+        "snippets": methods_text.snippets(fit.url, request.url_root.rstrip("/")),
     }
 
 

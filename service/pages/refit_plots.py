@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from service.pages.explore import axis_of
+from service.pages.formatting import rounded
 from service.pages.links import record_link
-from service.pages.notation import rounded
 from service.pages.plots.chart import Band, Chart, Dot, Dots, Layer, Line, Place
 from service.pages.plots.scales import Axis
 from service.pages.plots.svg import BLUE, INK, MUTED, ORANGE

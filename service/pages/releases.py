@@ -9,7 +9,7 @@ from service.pages.forms import filled_fields
 from service.pages.links import Query, link
 from service.pages.sign_in import require_user, sign_in_first
 from service.pages.views import Attempt, asked, asked_page, attempt, blueprint
-from service.rationing import costly
+from service.rate_limits import costly
 from service.usecases import reference, release_diff
 from service.usecases.releases import (
     NewRelease,

@@ -20,7 +20,7 @@ from service.pages.views import (
     blueprint,
     filter_and,
 )
-from service.rationing import costly
+from service.rate_limits import costly
 from service.usecases import browsing, curation, imports, reference, review
 from service.usecases.checks import ChecksRequest, run_checks
 from service.usecases.curation import Outcome

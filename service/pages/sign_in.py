@@ -10,7 +10,7 @@ from db.errors import NotSignedInError
 from service.api.routing import current_context
 from service.pages.links import Query, current_query, here, link
 from service.pages.views import attempt, blueprint
-from service.rationing import sign_in_attempt
+from service.rate_limits import sign_in_attempt
 from service.usecases.sign_in import user_for_digest
 
 _KEY = "token_sha256"

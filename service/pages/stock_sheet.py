@@ -9,7 +9,7 @@ from service.api.routing import current_context, download_response
 from service.pages.forms import chosen_file, filled_fields
 from service.pages.links import Query
 from service.pages.views import Attempt, asked, attempt, blueprint
-from service.rationing import costly
+from service.rate_limits import costly
 from service.usecases.csv_text import for_excel
 from service.usecases.predictions.batch import Batch, SheetRequest, predict_sheet
 

@@ -7,8 +7,8 @@ from typing import Generic, TypeVar
 from flask import Blueprint
 
 from db.errors import RefusedError
-from db.filters import Filter
-from db.inputs import M
+from db.records.filters import Filter
+from db.validation import M
 from estimators.errors import EstimatorError
 from service.api import arguments
 from service.api.problems import Problem, problem_for

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from db import backup, schema
+from db import schema
 from db.errors import ConflictError, InvalidInputError
+from db.exports import backup
 from db.releases.package_import import is_unused
-from db.snapshot import latest_revision
+from db.versioning.snapshot import latest_revision
 from migrations import runner
 from seeds import loader
 from service.context import VERSION, Context

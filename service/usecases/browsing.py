@@ -7,11 +7,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from db import records, schema
+from db import schema
 from db.errors import InvalidInputError
-from db.fields import FIELDS, PARAMETERS
-from db.filters import Filter, Term
-from db.flags import SUSPICIOUS
+from db.records import queries
+from db.records.filters import Filter, Term
+from db.records.flags import SUSPICIOUS
+from db.vocabulary.fields import FIELDS, PARAMETERS
 from estimators.refit.catalogue import find_model
 from service.context import Context
 from service.usecases.fits.models import ModelReply
@@ -58,13 +59,13 @@ def scatter(context: Context, wanted: Filter, x: str, y: str) -> Scatter:
             raise InvalidInputError(f"{axis} is one of {', '.join(PLOTTABLE)}.", axis)
     columns = list(dict.fromkeys(["id", "species", "compilation", x, y]))
     with context.reading_for(wanted) as snapshot:
-        frame = records.frame(snapshot, wanted, columns).dropna(subset=[x, y])
+        frame = queries.frame(snapshot, wanted, columns).dropna(subset=[x, y])
     return Scatter(frame.iloc[thinned(frame[x].tolist(), frame[y].tolist())], len(frame))
 
 
 def known_count(context: Context, wanted: Filter, field: str) -> int:
     with context.reading_for(wanted) as snapshot:
-        return records.total(snapshot, wanted.narrowed(Filter((Term(field, "isnull", (False,)),))))
+        return queries.total(snapshot, wanted.narrowed(Filter((Term(field, "isnull", (False,)),))))
 
 
 def thinned(*columns: Sequence[float]) -> list[int]:
@@ -92,7 +93,7 @@ def suggested_names(context: Context, rank: Rank, request: SpeciesRequest) -> di
 
 def species_names(context: Context, wanted: Filter) -> list[str]:
     with context.reading_for(wanted) as snapshot:
-        return list(records.frame(snapshot, wanted, ["species"])["species"].unique())
+        return list(queries.frame(snapshot, wanted, ["species"])["species"].unique())
 
 
 def life_histories(species: SpeciesDetail) -> list[LifeHistory]:
@@ -136,7 +137,7 @@ def usable_counts(context: Context, wanted: Filter, needs: Sequence[Sequence[str
     columns = sorted({*_USUAL_INPUTS, *(name for fields in needs for name in fields)})
 
     def known_in_direct_estimates() -> pd.DataFrame:
-        frame = records.frame(snapshot, wanted, ["method_kind", *columns])
+        frame = queries.frame(snapshot, wanted, ["method_kind", *columns])
         return frame[frame["method_kind"] == "direct"].notna()
 
     with context.reading_for(wanted) as snapshot:

@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from db import checks
-from db.checks import Finding, Kind
-from db.filters import Filter
+from db.curation import checks
+from db.curation.checks import Finding, Kind
+from db.records.filters import Filter
 from service.context import Context
 from service.usecases.csv_text import csv_download
 from service.usecases.schema import Download, Paging, Reply

@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from db.csv_output import cell, csv_chunks
+from db.exports.csv_output import cell, csv_chunks
 from service.usecases.schema import Download
 
 __all__ = ["cell", "csv_chunks", "csv_download", "for_excel", "started"]

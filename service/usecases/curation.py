@@ -6,15 +6,17 @@ from typing import Literal
 import sqlalchemy as sa
 from pydantic import Field
 
-from db import history, records, schema
+from db import schema
 from db.accounts import User
 from db.curation import proposals
 from db.curation.change import Result
 from db.curation.proposals import Submission
 from db.curation.record_changes import AddRecord
-from db.history import Differences
 from db.importers.loading import ImportSummary
-from db.revisions import Revision, Signature, revise
+from db.records import queries
+from db.versioning import history
+from db.versioning.history import Differences
+from db.versioning.revisions import Revision, Signature, revise
 from service.context import Context
 from service.usecases.records import Record
 from service.usecases.schema import Reply, Request
@@ -85,7 +87,7 @@ def apply(
         status="applied" if revision.changed else "unchanged",
         revision=revision.revision if revision.changed else None,
         id=added,
-        record=records.with_ids(revision, [record_id])[0] if record_id else None,
+        record=queries.with_ids(revision, [record_id])[0] if record_id else None,
         changes=history.changes_in(connection, revision.revision, _DIFFERENCES_SHOWN),
         imported=result if isinstance(result, ImportSummary) else None,
     )

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from db.errors import Fault, InvalidInputError
-from db.inputs import validated
-from db.tables import Column, ReadOptions, Table, standard_columns
-from db.tables.table import refuse_if_any
+from db.errors import Fault, InvalidInputError, refuse_if_any
+from db.spreadsheets import Column, ReadOptions, Table, standard_columns
+from db.spreadsheets.table import UNREADABLE
+from db.validation import validated
 from estimators import direct
 from estimators.direct.catch_curve import MIN_COUNT
 from estimators.direct.result import Observation
@@ -146,7 +146,8 @@ def estimate_from_sheet(
             for row in rows
             for name, header in table.fields.items()
             if name not in row.values
-        ]
+        ],
+        UNREADABLE,
     )
     data = {name: [row.values[name].number for row in rows] for name in table.fields}
     notes = list(table.notes)

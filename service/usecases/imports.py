@@ -14,7 +14,7 @@ from db.errors import UnavailableError
 from db.importers import template as blank
 from db.importers import then2015
 from db.importers.request import ImportOptions
-from db.inputs import validated
+from db.validation import validated
 from service.context import Context
 from service.usecases.curation import Handling
 from service.usecases.schema import Download, Request, Upload

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 import sqlalchemy as sa
 
-from db.database import count, fetch
+from db.engine.database import count, fetch
 from service.context import Context
 from service.usecases.schema import Paging, Reply
 

@@ -5,13 +5,15 @@ from typing import Any
 
 from pydantic import Field
 
-from db import history, records, schema
-from db.fields import FIELDS, PARAMETERS
-from db.history import Difference
-from db.quality import OVERALL, settled_by_method
+from db import schema
+from db.records import queries
+from db.records.quality import OVERALL, settled_by_method
 from db.schema import Row, Versioned
-from db.snapshot import Snapshot
+from db.versioning import history
+from db.versioning.history import Difference
+from db.versioning.snapshot import Snapshot
 from db.vocabulary import CRITERIA, METHODS
+from db.vocabulary.fields import FIELDS, PARAMETERS
 from service.context import Context
 from service.usecases.records import RecordFields
 from service.usecases.schema import AsOf, Reply
@@ -82,7 +84,7 @@ class RecordDetail(RecordFields):
 def get_record(context: Context, record_id: int, request: AsOf) -> RecordDetail:
     with context.reading(request.release) as snapshot:
         snapshot.get(schema.record, record_id)
-        (record,) = records.with_ids(snapshot, [record_id])
+        (record,) = queries.with_ids(snapshot, [record_id])
         estimate = snapshot.get(schema.estimate, record_id)
         values = snapshot.rows_with(schema.life_history, "estimate_id", [record_id])
         same = snapshot.rows_with(schema.record, "same_measurement", [record["same_measurement"]])

@@ -7,9 +7,9 @@ from urllib.parse import urlencode
 
 from pydantic import Field, WithJsonSchema, create_model
 
-from db import records
-from db.fields import FIELDS
-from db.filters import Filter
+from db.records import queries
+from db.records.filters import Filter
+from db.vocabulary.fields import FIELDS
 from service.context import Context
 from service.usecases.csv_text import csv_chunks, started
 from service.usecases.schema import Download, Paging, Reply, Request
@@ -77,8 +77,8 @@ class Facets(Reply):
 def list_records(context: Context, wanted: Filter, request: RecordsRequest) -> RecordPage:
     context.limits.check("page_size", request.limit, "limit")
     with context.reading_for(wanted) as snapshot:
-        total = records.total(snapshot, wanted)
-        items = records.page(snapshot, wanted, request.sort, request.limit, request.offset)
+        total = queries.total(snapshot, wanted)
+        items = queries.page(snapshot, wanted, request.sort, request.limit, request.offset)
         warnings = filter_warnings(snapshot, wanted)
     following = None
     if items and request.offset + len(items) < total:
@@ -102,8 +102,8 @@ def records_csv(context: Context, wanted: Filter, request: Sorting) -> Download:
 
     def chunks() -> Generator[bytes]:
         with context.reading_for(wanted) as snapshot:
-            rows = records.each(snapshot, wanted, request.sort)
-            yield from csv_chunks(records.CSV_COLUMNS, map(records.flattened, rows))
+            rows = queries.each(snapshot, wanted, request.sort)
+            yield from csv_chunks(queries.CSV_COLUMNS, map(queries.flattened, rows))
 
     return Download("records.csv", "text/csv", started(chunks()))
 
@@ -117,7 +117,7 @@ def facets(context: Context, wanted: Filter) -> Facets:
     counts: dict[str, list[tuple[str | None, int]]] = {}
     with context.reading_for(wanted) as snapshot:
         for rest, fields in fields_under.items():
-            counts |= records.counts_by_each(snapshot, rest, fields)
+            counts |= queries.counts_by_each(snapshot, rest, fields)
     return Facets(
         facets={
             field: [Count(value=value, count=number) for value, number in counts[field]]

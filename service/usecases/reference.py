@@ -5,16 +5,18 @@ from typing import Any
 import sqlalchemy as sa
 from pydantic import Field
 
-from db import history, records, schema
+from db import schema
 from db.curation.change import Id
-from db.database import fetch
+from db.engine.database import fetch
 from db.errors import NotFoundError
-from db.fields import FIELDS, LONGEST_NAME
-from db.filters import Filter, suffixes_of
-from db.history import Differences
+from db.records import queries
+from db.records.filters import Filter, suffixes_of
 from db.schema import Versioned
-from db.snapshot import Snapshot, release_named
+from db.versioning import history
+from db.versioning.history import Differences
+from db.versioning.snapshot import Snapshot, release_named
 from db.vocabulary import CRITERIA, METHODS
+from db.vocabulary.fields import FIELDS, LONGEST_NAME
 from service.context import VERSION, Context
 from service.usecases.listing import Listing, page_of
 from service.usecases.record_detail import HistoryEntry, Revision, history_entries
@@ -156,7 +158,7 @@ def get_source(context: Context, source_id: int, request: AsOf) -> SourceDetail:
 
 def list_compilations(context: Context, request: AsOf) -> Listing[Compilation]:
     with context.reading(request.release) as snapshot:
-        counts = dict(records.counts_by(snapshot, Filter(), "compilation"))
+        counts = dict(queries.counts_by(snapshot, Filter(), "compilation"))
         rows = snapshot.rows(schema.compilation)
     items = [Compilation(**row, n_records=counts.get(row["name"], 0)) for row in rows]
     return Listing[Compilation](total=len(items), items=items)

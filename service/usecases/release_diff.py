@@ -4,15 +4,16 @@ from collections.abc import Generator
 
 from pydantic import Field
 
-from db import history, schema
-from db.filters import Filter
-from db.history import Difference, Differences
+from db import schema
+from db.records.filters import Filter
 from db.releases.naming import CURRENT
 from db.schema import Row
+from db.versioning import history
+from db.versioning.history import Difference, Differences
 from estimators.errors import FitError
 from service.context import Context
 from service.usecases.csv_text import csv_chunks, started
-from service.usecases.fits.fit import fit_model
+from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitRequest
 from service.usecases.schema import Download, Paging, Reply
 

@@ -7,12 +7,13 @@ from pathlib import Path
 import sqlalchemy as sa
 from pydantic import Field
 
-from db import records, schema
+from db import schema
 from db.accounts import User
 from db.curation.change import OptionalText
-from db.filters import Filter
+from db.records import queries
+from db.records.filters import Filter
 from db.releases import bibtex, export, naming, package_import
-from db.snapshot import Snapshot, release_named
+from db.versioning.snapshot import Snapshot, release_named
 from seeds.loader import ACTION_PREFIX
 from service.context import Context
 from service.usecases.csv_text import started
@@ -62,7 +63,7 @@ def get_release(context: Context, name: str) -> ReleaseDetail:
         row = release_named(connection, name)
         earlier = sa.select(release.c.name).where(release.c.id < row["id"])
         previous = connection.scalar(earlier.order_by(release.c.id.desc()).limit(1))
-        n_records = records.total(Snapshot(connection, row["revision_id"]), Filter())
+        n_records = queries.total(Snapshot(connection, row["revision_id"]), Filter())
     return ReleaseDetail(
         **row,
         n_records=n_records,

@@ -10,8 +10,8 @@ from db.accounts import User
 from db.curation import proposals
 from db.curation.change import Text
 from db.errors import ConflictError, NotFoundError
-from db.revisions import Signature
 from db.schema import Row
+from db.versioning.revisions import Signature
 from service.context import Context
 from service.usecases import curation
 from service.usecases.curation import Outcome, Preview

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from db.fields import LARGEST_ID
-from db.inputs import Input as Request
+from db.validation import Input as Request
+from db.vocabulary.fields import LARGEST_ID
 
 __all__ = ["AsOf", "Download", "FilterJson", "Paging", "Reply", "Request", "Upload"]
 

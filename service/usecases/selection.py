@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from db import records, schema
-from db.fields import FIELDS
-from db.filters import Filter
-from db.snapshot import Snapshot
-from db.tables.grid import listed
+from db import schema
+from db.errors import listed
+from db.records import queries
+from db.records.filters import Filter
+from db.versioning.snapshot import Snapshot
 from db.vocabulary import TERMS
+from db.vocabulary.fields import FIELDS
 from service.context import Context
 from service.usecases.schema import Reply
 
@@ -79,7 +80,7 @@ def select_from(
 ) -> Selection:
     expanded = wanted.expanded(snapshot)
     # A species' one record is picked last, so that it is one that the model can use.
-    frame = records.frame(snapshot, Filter(expanded.terms), _COLUMNS)
+    frame = queries.frame(snapshot, Filter(expanded.terms), _COLUMNS)
     left_out: list[LeftOut] = []
 
     def leave_out(code: str, reason: str, unwanted: "pd.Series[bool]") -> None:
@@ -164,7 +165,7 @@ def data_hash(frame: pd.DataFrame) -> str:
 
 def filter_warnings(snapshot: Snapshot, wanted: Filter) -> list[str]:
     warnings = []
-    for field, text in records.unmatched_names(snapshot, wanted):
+    for field, text in queries.unmatched_names(snapshot, wanted):
         is_then = (field, text.lower()) == ("compilation", "then2015")
         advice = "Run `natmort import then2015` to add it." if is_then else "Check the spelling."
         warnings.append(f"No record in the database has {field} = {text}. {advice}")

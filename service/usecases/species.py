@@ -6,13 +6,15 @@ from typing import Any
 import sqlalchemy as sa
 from pydantic import Field
 
-from db import records, schema, taxonomy
+from db import schema
 from db.errors import NotFoundError, nearest
-from db.fields import LONGEST_NAME
-from db.filters import Filter, Term
-from db.names import fold
+from db.names import taxonomy
+from db.names.spelling import fold
+from db.records import queries
+from db.records.filters import Filter, Term
 from db.schema import Row
-from db.snapshot import Snapshot
+from db.versioning.snapshot import Snapshot
+from db.vocabulary.fields import LONGEST_NAME
 from service.context import Context
 from service.usecases.listing import Listing, page_of
 from service.usecases.record_detail import (
@@ -87,7 +89,7 @@ def list_species(context: Context, request: SpeciesRequest) -> SpeciesList:
 
 def _with_counts(snapshot: Snapshot) -> sa.Select[*tuple[Any, ...]]:
     species = schema.species
-    counted = records.matching(snapshot, Filter(), sa.func.count())
+    counted = queries.matching(snapshot, Filter(), sa.func.count())
     counted = counted.where(schema.record.c.species_id == species.c.id)
     version, total = species.c.valid_from.label("version"), counted.scalar_subquery()
     return snapshot.select(species, species.versions, version, total.label("n_records"))
@@ -111,8 +113,8 @@ def get_species(context: Context, species_id: int, request: AsOf) -> SpeciesDeta
         return SpeciesDetail(
             **row,
             version=row["valid_from"],
-            n_records=records.total(snapshot, own),
-            records=records.page(snapshot, own, "id", context.limits.page_size, 0),
+            n_records=queries.total(snapshot, own),
+            records=queries.page(snapshot, own, "id", context.limits.page_size, 0),
             spellings=[
                 Spelling(**alias)
                 for alias in snapshot.rows_with(schema.alias, "species_id", [species_id])

@@ -5,8 +5,9 @@ from datetime import datetime, timedelta, timezone
 import pytest
 import sqlalchemy as sa
 
-from db import bulk, schema
-from db.database import fetch
+from db import schema
+from db.engine import bulk
+from db.engine.database import fetch
 
 TEXTS = ("", "\\N", "\\.", "a\tb\r\nc\\", "'; --", "%s ? 🐟", None)
 NUMBERS = (0.1 + 0.2, 5e-324, 1.7976931348623157e308, 3, -1e-7, 0.0, None)

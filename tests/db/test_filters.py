@@ -1,9 +1,9 @@
 import pandas as pd
 import pytest
 
-from db import records
 from db.errors import InvalidInputError, NotFoundError
-from db.filters import Filter
+from db.records import queries
+from db.records.filters import Filter
 from tests.shared_files import ROOT
 
 TABLE = pd.read_csv(ROOT / "seeds" / "data" / "gislason2008.csv")
@@ -12,7 +12,7 @@ COD, PLAICE = TABLE.species == "Gadus morhua", TABLE.species == "Pleuronectes pl
 
 def found(context, query, sort="id"):
     with context.reading() as snapshot:
-        return list(records.each(snapshot, Filter.from_query(query), sort))
+        return list(queries.each(snapshot, Filter.from_query(query), sort))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 import pytest
 
-from db.names import binomial
+from db.names.spelling import binomial
 
 
 @pytest.mark.parametrize(

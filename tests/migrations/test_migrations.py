@@ -3,7 +3,7 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
-from db.database import Database
+from db.engine.database import Database
 from db.errors import ConflictError
 from db.schema import metadata
 from migrations import runner

@@ -10,10 +10,11 @@ import sqlalchemy as sa
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
-from db import backup, schema
+from db import schema
 from db.errors import ConflictError, UnavailableError
+from db.exports import backup
 from db.releases.content import content_hash
-from db.snapshot import open_snapshot
+from db.versioning.snapshot import open_snapshot
 from migrations import runner
 from service.context import Context
 from service.settings import Settings

@@ -5,7 +5,7 @@ import json
 import pytest
 import sqlalchemy as sa
 
-from db.tables.formula_guard import restore
+from db.spreadsheets.formula_guard import restore
 from tests.api_calls import API, add_record, applied, edit, get, problem, records
 
 

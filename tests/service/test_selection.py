@@ -1,6 +1,6 @@
 import pytest
 
-from db.filters import Filter
+from db.records.filters import Filter
 from service.usecases.selection import select_for_fit
 from tests.api_calls import add_record, applied, edit
 

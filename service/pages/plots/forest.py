@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from service.pages.notation import rounded
+from service.pages.formatting import rounded
 from service.pages.plots import svg
 from service.pages.plots.chart import horizontal_axis
 from service.pages.plots.scales import Axis, Scale

@@ -9,7 +9,7 @@ import pandas as pd
 from pydantic import Field
 
 from db.errors import InvalidInputError, nearest
-from db.filters import Filter
+from db.records.filters import Filter
 from estimators.errors import FitError
 from estimators.published import ESTIMATORS, Estimator
 from estimators.refit.catalogue import MODELS, find_model
@@ -21,7 +21,8 @@ from estimators.refit.sample import TEXT_FIELDS, Progress, columns_of, no_progre
 from estimators.taxonomic.refit import NO_TRAITS, TaxonomicRefit
 from estimators.taxonomic.traits import TRAITS
 from service.context import Context
-from service.usecases.fits import cautions, diagnostics, fitting
+from service.usecases.fits import diagnostics, pipeline
+from service.usecases.fits import warnings as fit_warnings
 from service.usecases.fits.replies import Errors, Influential, Selected
 from service.usecases.fits.requests import STOCK_NUMBERS, Names, Validating
 from service.usecases.schema import Reply
@@ -89,12 +90,12 @@ def compare(
     models, estimators = _contenders(request)
     selection, inputs = _common_records(context, wanted, request, models, estimators)
     frame = selection.frame
-    with fitting.explained(selection, inputs):
+    with pipeline.explained(selection, inputs):
         require_species(frame["group"].nunique())
 
     items: list[Ranked] = []
     skipped: list[NotRanked] = []
-    refits = fitting.refits_in_validation(request, frame["group"].nunique())
+    refits = pipeline.refits_in_validation(request, frame["group"].nunique())
     usable = sum(not _lacking(model.needs, inputs) for model in models)
     context.limits.check("resampled_records", usable * refits * len(frame), "cv")
     for done, model in enumerate(models, 1):
@@ -111,13 +112,13 @@ def compare(
     if not items:
         raise FitError(f"Nothing can be ranked. {skipped[0].id}: {skipped[0].reason}")
 
-    warnings = cautions.about_records(selection, inputs)
+    warnings = fit_warnings.about_records(selection, inputs)
     if "tmax" not in inputs and not (request.models or request.estimators or request.inputs):
-        warnings += cautions.then_advice(selection, ["tmax"])
-    if pulling := cautions.named(record for item in items for record in item.influential):
+        warnings += fit_warnings.then_advice(selection, ["tmax"])
+    if pulling := fit_warnings.named(record for item in items for record in item.influential):
         warnings.append(f"Each of these records moves one or more refits by itself: {pulling}.")
     return Comparison(
-        **fitting.selected_fields(selection, wanted, warnings),
+        **pipeline.selected_fields(selection, wanted, warnings),
         **request.model_dump(include={"rank_by", "cv", "repeats", "seed"}),
         inputs=inputs,
         items=_ranked(items, request.rank_by),
@@ -176,7 +177,7 @@ def _common_records(
 def _best_input_set(frame: pd.DataFrame) -> list[str]:
     """The first set that enough records have, or that at least half as many have as any other."""
     counts = [int(frame[list(names)].notna().all(axis=1).sum()) for names in INPUT_SETS]
-    enough = min(cautions.FEW_RECORDS, max(counts) / 2)
+    enough = min(fit_warnings.FEW_RECORDS, max(counts) / 2)
     return list(next(names for names, n in zip(INPUT_SETS, counts, strict=True) if n >= enough))
 
 
@@ -199,10 +200,10 @@ def _refitted(
     _require_inputs(model.needs, inputs)
     if selection.frame[list(model.needs)].isna().any(axis=None):
         raise FitError("It needs a taxon that some records lack. Name it in `models`.")
-    fitted = fitting.fit_to(context, selection, model)
-    held_out = fitting.held_out_errors(fitted, request, no_progress)
+    fitted = pipeline.fit_to(context, selection, model)
+    held_out = pipeline.held_out_errors(fitted, request, no_progress)
     pulling = diagnostics.influential_records(fitted)
-    warnings = [*fitted.fit.cautions(), *cautions.about_influence(fitted.fit, pulling)]
+    warnings = [*fitted.fit.cautions(), *fit_warnings.about_influence(fitted.fit, pulling)]
     if held_out.repeats < request.repeats and held_out.folds < fitted.sample.n_groups:
         warnings.append(
             "It is slow to refit, so it was tested on the first deal of the folds only, and its "
@@ -214,7 +215,7 @@ def _refitted(
         kind="refit",
         equation=fitted.fit.equation,
         inputs=list(model.inputs),
-        in_sample=fitting.in_sample_errors(fitted),
+        in_sample=pipeline.in_sample_errors(fitted),
         aic=aic(fitted.fit, fitted.sample, of_m=True),
         influential=pulling,
         warnings=warnings,

@@ -6,7 +6,7 @@ import pandas as pd
 from estimators.published import ESTIMATORS
 from estimators.refit.metrics import finite
 from estimators.refit.sample import TEXT_FIELDS, columns_of
-from service.usecases.fits.fitting import Fitted
+from service.usecases.fits.pipeline import Fitted
 from service.usecases.fits.replies import Curve, CurvePoint, FittedRecord, Influential
 
 CURVE_POINTS = 60

@@ -5,12 +5,13 @@ from dataclasses import asdict
 from pydantic import Field
 
 from db.errors import InvalidInputError
-from db.filters import Filter
+from db.records.filters import Filter
 from estimators.refit.catalogue import find_model
 from estimators.refit.likelihood import aic, nested_test
 from estimators.refit.sample import Sample
 from service.context import Context
-from service.usecases.fits import cautions, fitting
+from service.usecases.fits import pipeline
+from service.usecases.fits import warnings as fit_warnings
 from service.usecases.fits.replies import Selected
 from service.usecases.fits.requests import Names, Selecting
 from service.usecases.schema import Reply
@@ -46,23 +47,23 @@ def compare_nested(context: Context, wanted: Filter, request: NestedRequest) -> 
     own_terms = {"terms": tuple(request.simpler_terms)} if request.simpler_terms else {}
     simpler = find_model(request.simpler, own_terms, "simpler")
     fuller = find_model(request.fuller, request.model_options(), "fuller")
-    selection = fitting.select_for(context, wanted, request, [simpler, fuller])
+    selection = pipeline.select_for(context, wanted, request, [simpler, fuller])
     needs = (*simpler.needs, *fuller.needs)
     sample = Sample.of(selection.frame, (*needs, *simpler.optional, *fuller.optional))
-    with fitting.explained(selection, needs):
+    with pipeline.explained(selection, needs):
         fits = simpler.fit(sample), fuller.fit(sample)
     test = nested_test(*fits, sample)
     small, large = (
         TestedModel(model=fit.model.id, equation=fit.equation, aic=aic(fit, sample)) for fit in fits
     )
-    warnings = [*cautions.about_records(selection, needs), *fits[1].cautions()]
+    warnings = [*fit_warnings.about_records(selection, needs), *fits[1].cautions()]
     if fits[1].scale == "raw":
         warnings.append(
             "The test assumes equal scatter at every M, which is far from so on the raw scale. "
             "Trust the test of the log-linear forms more."
         )
     return NestedReply(
-        **fitting.selected_fields(selection, wanted, warnings),
+        **pipeline.selected_fields(selection, wanted, warnings),
         **asdict(test),
         simpler=small,
         fuller=large,

@@ -7,14 +7,14 @@ from typing import Literal
 from pydantic import Field
 
 from db.errors import InvalidInputError
-from db.filters import Filter
+from db.records.filters import Filter
 from db.vocabulary import read_packaged_csv
 from estimators.errors import FitError
 from estimators.refit.sample import Progress, no_progress
 from service.context import Context
 from service.usecases.fits.comparisons import ComparisonRequest, compare
-from service.usecases.fits.fit import fit_model
 from service.usecases.fits.nested import NestedRequest, compare_nested
+from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitRequest
 from service.usecases.schema import AsOf, Reply
 from service.usecases.selection import select_for_fit

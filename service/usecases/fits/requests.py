@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator
 
 from db.errors import nearest
-from db.fields import FIELDS, LONGEST_NAME, PARAMETERS, text_fault
+from db.vocabulary.fields import FIELDS, LONGEST_NAME, PARAMETERS, text_fault
 from estimators.refit.model import Options
 from service.usecases.schema import FilterJson, Request
 from service.usecases.selection import Include

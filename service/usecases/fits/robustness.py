@@ -6,16 +6,17 @@ from typing import Literal
 
 from pydantic import Field
 
-from db import records
 from db.errors import InvalidInputError, TooLargeError
-from db.fields import FIELDS
-from db.filters import Filter, Term
+from db.records import queries
+from db.records.filters import Filter, Term
+from db.vocabulary.fields import FIELDS
 from estimators.errors import FitError
 from estimators.refit.form_model import SPARE_RECORDS
 from estimators.refit.model import Model
 from estimators.refit.sample import Progress, no_progress
 from service.context import Context
-from service.usecases.fits import cautions, diagnostics, fitting
+from service.usecases.fits import diagnostics, pipeline
+from service.usecases.fits import warnings as fit_warnings
 from service.usecases.fits.replies import CoefficientReply, Selected
 from service.usecases.fits.requests import Bootstrapping
 from service.usecases.schema import Reply
@@ -84,24 +85,24 @@ def check_robustness(
     request: RobustnessRequest,
     progress: Progress = no_progress,
 ) -> Robustness:
-    model = fitting.model_at_path(model_id, request.model_options())
+    model = pipeline.model_at_path(model_id, request.model_options())
     if not request.by and not request.variant:
         raise InvalidInputError("Give `by`, such as by=family, or one or more `variant`s.", "by")
     if not all(request.variant):
         raise InvalidInputError("A variant is empty. Write it as tmax__gte=3.", "variant")
-    whole = fitting.select_for(context, wanted, request, [model])
-    base = fitting.pinned(wanted, whole)
+    whole = pipeline.select_for(context, wanted, request, [model])
+    base = pipeline.pinned(wanted, whole)
     variants, skipped = _groups(context, base, request.by)
     variants += [(text, _narrowed(base, Filter.from_query(text))) for text in request.variant]
     if len(variants) > MOST_FITS:
         message = f"That is {len(variants)} fits, past the limit of {MOST_FITS}. Narrow the filter."
         raise TooLargeError(message, "by")
 
-    with fitting.explained(whole, model.needs):
+    with pipeline.explained(whole, model.needs):
         items = [_refit(context, "all", model, base, whole, request)]
     fitted_records = len(whole.frame)
     for done, (label, narrower) in enumerate(variants, 1):
-        selection = fitting.select_for(context, narrower, request, [model])
+        selection = pipeline.select_for(context, narrower, request, [model])
         fitted_records += len(selection.frame)
         refits = max(request.bootstrap, 100)  # influence alone costs about that many
         context.limits.check("resampled_records", refits * fitted_records, "bootstrap")
@@ -122,7 +123,7 @@ def check_robustness(
             "with no verdict on a criterion are left out of that row."
         )
     return Robustness(
-        **fitting.selected_fields(whole, wanted, warnings),
+        **pipeline.selected_fields(whole, wanted, warnings),
         model=model.id,
         formula=model.formula,
         by=request.by,
@@ -155,7 +156,7 @@ def _groups(
     if by is None or by == "criteria":
         return list(_quality_variants(base)) if by else [], []
     with context.reading_for(base) as snapshot:
-        counts = records.counts_by(snapshot, Filter(base.expanded(snapshot).terms), by)
+        counts = queries.counts_by(snapshot, Filter(base.expanded(snapshot).terms), by)
     # A group's one value replaces any list of values that the filter has for that field.
     others = tuple(term for term in base.terms if term.key != by)
     groups, small = [], []
@@ -177,22 +178,22 @@ def _refit(
     selection: Selection,
     request: RobustnessRequest,
 ) -> Refit:
-    fitted = fitting.fit_to(context, selection, model)
+    fitted = pipeline.fit_to(context, selection, model)
     fit = fitted.fit
     influential = diagnostics.influential_records(fitted)
     warnings = [
         *selection.warnings,
-        *cautions.about_records(selection, model.needs, model.pools_species),
+        *fit_warnings.about_records(selection, model.needs, model.pools_species),
         *fit.cautions(),
-        *cautions.about_influence(fit, influential),
+        *fit_warnings.about_influence(fit, influential),
     ]
     try:
-        resampled = fitting.resample(context, fitted, request, no_progress)
-        warnings += cautions.about_uncertainty(fit, resampled)
-        coefficients = fitting.coefficient_replies(fitted, resampled, request.level)
+        resampled = pipeline.resample(context, fitted, request, no_progress)
+        warnings += fit_warnings.about_uncertainty(fit, resampled)
+        coefficients = pipeline.coefficient_replies(fitted, resampled, request.level)
     except FitError as error:  # the estimates stand, but a t interval must not pass for BCa
         warnings.append(str(error))
-        coefficients = fitting.coefficient_replies(fitted, None, request.level)
+        coefficients = pipeline.coefficient_replies(fitted, None, request.level)
         for each in coefficients.values():
             each.ci_low = each.ci_high = None
     # In a URL a repeated field means "any of", where these terms must both hold.
@@ -203,8 +204,8 @@ def _refit(
         n_species=fitted.sample.n_groups,
         equation=fit.equation,
         coefficients=coefficients,
-        rmse_log=fitting.in_sample_errors(fitted).rmse_log,
+        rmse_log=pipeline.in_sample_errors(fitted).rmse_log,
         data_hash=selection.data_hash,
-        url=fitting.fit_url(model, wanted, request) if is_one_filter else None,
+        url=pipeline.fit_url(model, wanted, request) if is_one_filter else None,
         warnings=warnings,
     )

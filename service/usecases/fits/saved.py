@@ -7,14 +7,14 @@ from pydantic import Field
 from db import saved_fits
 from db.accounts import User
 from db.errors import InvalidInputError, UnavailableError
-from db.fields import LONGEST_TEXT, require_identifier
-from db.filters import Filter
+from db.records.filters import Filter
 from db.schema import Row
+from db.vocabulary.fields import LONGEST_TEXT, require_identifier
 from estimators.refit.catalogue import MODELS, find_model
 from estimators.refit.sample import Progress, no_progress
 from service.context import Context
-from service.usecases.fits.fit import fit_and_report
 from service.usecases.fits.replies import FitPrediction, FitReply
+from service.usecases.fits.report import fit_and_report
 from service.usecases.fits.requests import FitBody, FitRequest, Level, Stock
 from service.usecases.fits.stocks import predict_stocks
 from service.usecases.schema import Reply, Request

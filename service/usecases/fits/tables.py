@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from db.filters import Filter
+from db.records.filters import Filter
 from service.context import Context
 from service.usecases.csv_text import csv_download
 from service.usecases.fits.comparisons import Comparison
-from service.usecases.fits.fit import fit_model
 from service.usecases.fits.models import ModelList, ModelReply
 from service.usecases.fits.nested import NestedReply
 from service.usecases.fits.replies import CoefficientReply, Errors, FitPrediction, FitReply
+from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitTableRequest
 from service.usecases.fits.robustness import Robustness
 from service.usecases.fits.saved import SavedFit, SavedList, SavedSummary

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, SkipValidation
 
-from db.database import batches
+from db.engine.database import batches
 from db.errors import Fault, InvalidInputError
-from db.inputs import validated
-from db.tables import ReadOptions
+from db.spreadsheets import ReadOptions
+from db.validation import validated
 from estimators.errors import InputError
 from estimators.published.accuracy import Accuracy
 from estimators.published.inputs import SPREAD_FIELDS
@@ -19,7 +19,7 @@ from estimators.taxonomic.tree import RANKS
 from service.context import Context
 from service.usecases.csv_text import csv_download
 from service.usecases.predictions import sheet
-from service.usecases.predictions.knowledge import EvidenceSummary, Knowledge, knowledge_of
+from service.usecases.predictions.reference_data import EvidenceSummary, Knowledge, knowledge_of
 from service.usecases.predictions.requests import Choice, Simulation, StockInputs
 from service.usecases.predictions.single import (
     StockPrediction,

@@ -12,7 +12,7 @@ from estimators.published.estimator import Family
 from estimators.published.inputs import INPUTS
 from service.context import Context
 from service.usecases.csv_text import csv_download
-from service.usecases.predictions.knowledge import EvidenceSummary, knowledge_of
+from service.usecases.predictions.reference_data import EvidenceSummary, knowledge_of
 from service.usecases.predictions.requests import find_estimator
 from service.usecases.schema import AsOf, Download, Reply
 

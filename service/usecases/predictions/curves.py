@@ -15,7 +15,7 @@ from estimators.published.results import Derived, Skipped
 from estimators.stock_synthesis import m_at_age_rows
 from service.context import Context
 from service.usecases.csv_text import csv_download
-from service.usecases.predictions.knowledge import Knowledge, knowledge_of
+from service.usecases.predictions.reference_data import Knowledge, knowledge_of
 from service.usecases.predictions.requests import LifeHistory, choose_estimators, listed_names
 from service.usecases.predictions.single import as_stock
 from service.usecases.schema import AsOf, Download, Reply

@@ -13,7 +13,7 @@ from estimators.published.results import Derived, Estimate
 from estimators.stock_synthesis import parameter_line
 from service.context import Context
 from service.usecases.csv_text import csv_download
-from service.usecases.predictions.knowledge import EvidenceSummary, knowledge_of
+from service.usecases.predictions.reference_data import EvidenceSummary, knowledge_of
 from service.usecases.predictions.requests import (
     Simulation,
     StockInputs,

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from rapidfuzz.distance import OSA
 
 from db.errors import Fault, InvalidInputError
-from db.tables import Column, Limits, ReadOptions, Row, Table, read_table, standard_columns
-from db.tables.headers import Vocabulary
-from db.tables.units import spelling_key, words
+from db.spreadsheets import Column, Limits, ReadOptions, Row, Table, read_table, standard_columns
+from db.spreadsheets.headers import Vocabulary
+from db.spreadsheets.units import spelling_key, words
 from estimators.published.inputs import INPUTS, SPREAD_FIELDS
 from estimators.published.taxa import RANKS
 

@@ -19,7 +19,7 @@ from estimators.published.recommendation import (
 from estimators.published.results import Derived, Estimate, Skipped
 from service.context import Context
 from service.usecases.csv_text import csv_download
-from service.usecases.predictions.knowledge import EvidenceSummary, Knowledge, knowledge_of
+from service.usecases.predictions.reference_data import EvidenceSummary, Knowledge, knowledge_of
 from service.usecases.predictions.requests import (
     Choice,
     LifeHistory,

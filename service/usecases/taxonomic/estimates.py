@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from db.filters import Filter
+from db.records.filters import Filter
 from estimators.priors import interval
 from estimators.published.accuracy import Accuracy
 from estimators.published.estimator import LARGEST_M, SMALLEST_M, Family

@@ -4,9 +4,10 @@ from itertools import pairwise
 
 import pandas as pd
 
-from db import records, schema
-from db.filters import Filter
-from db.snapshot import Snapshot
+from db import schema
+from db.records import queries
+from db.records.filters import Filter
+from db.versioning.snapshot import Snapshot
 from estimators.published.accuracy import JUVENILE_LENGTH_FRACTION
 from estimators.taxonomic.background import Background, Taxonomy, spelt
 from service.context import FEW_STATES, Context
@@ -22,7 +23,7 @@ def background_of(context: Context, revision: int) -> Background:
 
 
 def _background(snapshot: Snapshot) -> Background:
-    studies = records.life_history_frame(snapshot)
+    studies = queries.life_history_frame(snapshot)
     return Background(_taxonomy(snapshot), studies[studies["environment"] != "captive"])
 
 

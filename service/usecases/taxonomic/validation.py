@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from db.filters import Filter
+from db.records.filters import Filter
 from estimators.errors import FitError
 from estimators.published import ESTIMATORS
 from estimators.refit.sample import Progress, no_progress

@@ -5,11 +5,11 @@ from collections import Counter
 import pandas as pd
 import pytest
 
-from db import records as stored
 from db.errors import InvalidInputError
 from db.importers import fishbase, gislason2010, then2015
 from db.importers.formats import read_batch
 from db.importers.request import ImportFile, ImportOptions
+from db.records import queries as stored
 from tests.api_calls import get, records
 from tests.conftest import THEN
 from tests.shared_files import shared_file

@@ -4,17 +4,17 @@ import io
 import pytest
 
 from db.errors import InvalidInputError
-from db.fields import PARAMETERS
 from db.importers.formats import read_batch
 from db.importers.loading import load
 from db.importers.request import ImportFile, ImportOptions
 from db.importers.rows import Citation
 from db.importers.table_columns import RECORD_FIELDS
 from db.importers.table_terms import SPELLINGS, term_for
-from db.revisions import Signature, revise
+from db.versioning.revisions import Signature, revise
 from db.vocabulary import METHODS
+from db.vocabulary.fields import PARAMETERS
 from tests.conftest import client_for
-from tests.db.tables.files import xlsx
+from tests.db.spreadsheets.files import xlsx
 
 
 def batch_of(content, filename="mine.csv", **options):

@@ -3,10 +3,10 @@ import codecs
 import pytest
 
 from db.errors import InvalidInputError
-from db.fields import PARAMETERS
 from db.importers.table_columns import COLUMNS, RECORD_FIELDS
 from db.importers.template import HEADERS, template_csv
-from db.tables import read_table
+from db.spreadsheets import read_table
+from db.vocabulary.fields import PARAMETERS
 from tests.db.importers.test_table import batch_of
 
 

@@ -11,7 +11,7 @@ from werkzeug.serving import make_server
 
 from service.app import create_app
 from service.settings import Limits
-from service.usecases.fits.write_up import snippets
+from service.usecases.fits.methods_text import snippets
 from tests.conftest import client_for
 from tests.shared_files import REFERENCE_TABLES, program
 

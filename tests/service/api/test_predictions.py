@@ -8,8 +8,8 @@ from db import schema
 from db.importers.formats import read_batch
 from db.importers.loading import load
 from db.importers.request import ImportFile
-from db.revisions import Signature, revise
-from db.snapshot import latest_revision
+from db.versioning.revisions import Signature, revise
+from db.versioning.snapshot import latest_revision
 from estimators.published import ESTIMATORS
 from estimators.published.inputs import INPUTS
 from tests.conftest import THEN

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from db.filters import Filter
-from service.usecases.fits.fit import fit_model
+from db.records.filters import Filter
+from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitRequest
 
 

@@ -6,8 +6,9 @@ import zipfile
 
 import pytest
 
-from db import backup, schema
-from db.database import fetch
+from db import schema
+from db.engine.database import fetch
+from db.exports import backup
 from service.context import Context
 from service.settings import Settings
 from tests.api_calls import add_record

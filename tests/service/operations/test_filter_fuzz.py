@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from db.errors import InvalidInputError
-from db.fields import FIELDS
-from db.filters import OPTIONS, SUFFIXES, Filter, suffixes_of
+from db.records.filters import OPTIONS, SUFFIXES, Filter, suffixes_of
+from db.vocabulary.fields import FIELDS
 from service.context import Context
 from service.settings import Limits, Settings
 from tests.api_calls import API, add_record, records

@@ -5,7 +5,7 @@ import sqlalchemy as sa
 
 from benchmarks import load
 from benchmarks.traffic import Visitor, lost_writes, traffic
-from db.database import Database
+from db.engine.database import Database
 from service.context import Context
 from service.settings import Settings
 from tests.api_calls import problem

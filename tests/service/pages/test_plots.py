@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from service.pages.notation import formula, italicised, rounded
+from service.pages.formatting import formula, italicised, rounded
 from service.pages.plots.chart import Chart, Dot, Dots
 from service.pages.plots.scales import Axis, Scale
 

@@ -1,0 +1,1 @@
+"""Connections, transactions and bulk inserts, alike on SQLite and PostgreSQL."""

@@ -1,0 +1,124 @@
+"""The flat record, derived from an estimate and all that hangs on it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence, Set
+
+from db import schema
+from db.records.flags import flags_of
+from db.records.quality import overall_status, verdicts
+from db.schema import Row, Versioned
+from db.versioning.snapshot import Snapshot
+from db.vocabulary import METHODS
+from db.vocabulary.fields import PARAMETERS, QUALIFIER_OF, owned_by
+
+_FROM_ESTIMATE = (
+    *owned_by("estimate"),
+    *("id", "species_printed", "source_mark", "same_measurement", "population_id", "retracted"),
+)
+_FROM_POPULATION = (*owned_by("population"), "species_id")
+_FROM_SPECIES = ("genus", "family", "order", "class", "common_name", "taxonomy_basis")
+
+
+def affected_records(
+    snapshot: Snapshot, added: Mapping[Versioned, Set[int]], updated: Mapping[Versioned, Set[int]]
+) -> set[int]:
+    """The ids of the records that show any of the added or updated things."""
+
+    def column_of(kind: Versioned, wanted: str, column: str, values: Iterable[int]) -> set[int]:
+        return {row[wanted] for row in snapshot.rows_with(kind, column, values)} - {None}
+
+    estimate, values = schema.estimate, schema.life_history
+    populations = column_of(schema.population, "id", "species_id", updated[schema.species])
+    ids = {
+        *added[estimate],
+        *updated[estimate],
+        *column_of(estimate, "id", "population_id", {*populations, *updated[schema.population]}),
+        *column_of(estimate, "id", "source_id", updated[schema.source]),
+        *column_of(values, "estimate_id", "source_id", updated[schema.source]),
+    }
+    for kind in (values, schema.assessment):
+        ids |= column_of(kind, "estimate_id", "id", updated[kind])
+        if added[kind]:
+            # New ids are consecutive, which spares an import from reading them all back.
+            is_new = kind.c.id.between(min(added[kind]), max(added[kind]))
+            owners = snapshot.select(kind, kind.c.estimate_id).where(is_new)
+            ids.update(filter(None, snapshot.connection.scalars(owners)))
+    return ids
+
+
+def derive_records(snapshot: Snapshot, ids: Sequence[int]) -> list[Row]:
+    estimates = snapshot.by_id(schema.estimate, ids).values()
+    populations = snapshot.by_id(schema.population, (row["population_id"] for row in estimates))
+    species = snapshot.by_id(schema.species, (row["species_id"] for row in populations.values()))
+    compilations = snapshot.by_id(schema.compilation, (row["compilation_id"] for row in estimates))
+    all_values = snapshot.rows_with(schema.life_history, "estimate_id", ids)
+    values = _by_estimate(row for row in all_values if not row["retracted"])
+    assessments = _by_estimate(snapshot.rows_with(schema.assessment, "estimate_id", ids))
+    cited = snapshot.by_id(schema.source, (row["source_id"] for row in [*estimates, *all_values]))
+
+    records = []
+    for estimate in estimates:
+        population = populations[estimate["population_id"]]
+        taxon = species[population["species_id"]]
+        source = cited.get(estimate["source_id"], {})
+        own_values = values[estimate["id"]]
+        record = {
+            **{name: estimate[name] for name in _FROM_ESTIMATE},
+            **{name: population[name] for name in _FROM_POPULATION},
+            **{name: taxon[name] for name in _FROM_SPECIES},
+            **_life_history(own_values, cited),
+            **_quality(estimate["method"], assessments[estimate["id"]]),
+            "species": taxon["name"],
+            "compilation": compilations[estimate["compilation_id"]]["name"],
+            "source_id": estimate["source_id"],
+            "source": source.get("label"),
+            "citation": source.get("citation"),
+            "doi": source.get("doi"),
+        }
+        record["flags"] = " ".join(flags_of(record, estimate, own_values, cited)) or None
+        record["preference"] = _preference(record)
+        records.append(record)
+    return records
+
+
+def _by_estimate(rows: Iterable[Row]) -> dict[int, list[Row]]:
+    grouped = defaultdict(list)
+    for row in rows:
+        grouped[row["estimate_id"]].append(row)
+    return grouped
+
+
+def _life_history(values: list[Row], sources: Mapping[int, Row]) -> Row:
+    flat: Row = dict.fromkeys((*PARAMETERS, *QUALIFIER_OF.values()))
+    flat["value_sources"] = {}
+    for value in sorted(values, key=lambda row: PARAMETERS.index(row["parameter"])):
+        parameter = value["parameter"]
+        flat[parameter] = value["value"]
+        if value["source_id"] is not None:
+            flat["value_sources"][parameter] = sources[value["source_id"]]["label"]
+        if qualifier := QUALIFIER_OF.get(parameter):
+            flat[qualifier] = flat[qualifier] or value[qualifier]
+    return flat
+
+
+def _quality(method_id: str, assessments: list[Row]) -> Row:
+    method = METHODS[method_id]
+    judged = {row["criterion"]: row["verdict"] for row in assessments}
+    by_criterion = verdicts(method, judged)
+    return {
+        "method_kind": method.kind,
+        "quality": overall_status(by_criterion, judged),
+        **{f"criterion_{number}": verdict for number, verdict in by_criterion.items()},
+    }
+
+
+def _preference(record: Row) -> int:
+    """Usable in a fit, then accepted, then the most of the main predictors."""
+    usable = (
+        record["m"] is not None
+        and record["method_kind"] == "direct"
+        and record["quality"] != "rejected"
+        and record["environment"] != "captive"
+    )
+    known = sum(record[name] is not None for name in ("tmax", "k", "linf_cm", "temperature_c"))
+    return int(100 * usable + 10 * (record["quality"] == "accepted") + known)

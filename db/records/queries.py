@@ -1,0 +1,190 @@
+"""Reading records: pages, streams, frames and counts for a filter."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+
+from db import schema
+from db.engine.database import count, fetch, stream
+from db.errors import InvalidInputError
+from db.records.filters import Filter, Term
+from db.schema import Row
+from db.versioning.snapshot import Snapshot
+from db.vocabulary.fields import FIELDS, PARAMETERS, field_named
+
+CSV_COLUMNS = (*FIELDS, *(f"{name}_source" for name in PARAMETERS))
+
+_record = schema.record
+_SHOWN = [
+    *(_record.c[name] for name in FIELDS),
+    _record.c.value_sources,
+    _record.c.retracted,
+    _record.c.valid_from.label("version"),
+]
+_TAXA = ("genus", "family", "order", "class")
+
+
+def matching(snapshot: Snapshot, wanted: Filter, *columns: Any) -> sa.Select[*tuple[Any, ...]]:
+    """The query for the records that pass the filter and are not retracted."""
+    wanted = wanted.expanded(snapshot)
+    conditions = [~_record.c.retracted, *(term.sql(snapshot) for term in wanted.terms)]
+    if wanted.one_per_species:
+        conditions.append(_record.c.id.in_(_best_of_each_species(snapshot, conditions)))
+    return snapshot.select(_record, *columns or _SHOWN).where(*conditions)
+
+
+def _best_of_each_species(
+    snapshot: Snapshot, conditions: list[sa.ColumnElement[bool]]
+) -> sa.Select[*tuple[Any, ...]]:
+    c = _record.c
+    formless = sa.func.sum(sa.case((c.form.is_(None), 1), else_=0)).over(partition_by=c.species_id)
+    # Forms count as species only where every selected record of the species names its form.
+    form = sa.case((formless == 0, c.form)).label("form")
+    chosen = snapshot.select(_record, c.id, c.species_id, c.preference, form).where(*conditions)
+    units = chosen.correlate(None).subquery()
+    rank = sa.func.row_number().over(
+        partition_by=(units.c.species_id, units.c.form),
+        order_by=(units.c.preference.desc(), units.c.id),
+    )
+    ranked = sa.select(units.c.id, rank.label("rank")).subquery()
+    return sa.select(ranked.c.id).where(ranked.c.rank == 1)
+
+
+def _ordering(snapshot: Snapshot, sort: str) -> list[Any]:
+    """`family,-m`: unknowns come last, and ties go by id so that pages never overlap."""
+    ordering: list[Any] = []
+    for key in filter(None, dict.fromkeys(part.strip() for part in sort.split(","))):
+        try:
+            field = field_named(key.removeprefix("-"))
+        except InvalidInputError as error:
+            raise InvalidInputError(str(error), "sort") from None
+        column: sa.ColumnElement[Any] = _record.c[field.name]
+        if field.kind == "text":
+            column = sa.func.lower(column)
+            if snapshot.connection.dialect.name == "postgresql":
+                column = column.collate("C")  # as SQLite sorts
+        if field.name == "id":
+            return [*ordering, column.desc() if key.startswith("-") else column]
+        ordering.append((column.desc() if key.startswith("-") else column.asc()).nulls_last())
+    return [*ordering, _record.c.id]
+
+
+def shown(row: Row) -> Row:
+    """A stored record as users see it."""
+    return row | {"flags": (row["flags"] or "").split()}
+
+
+def flattened(record: Row) -> Row:
+    return record | {f"{name}_source": label for name, label in record["value_sources"].items()}
+
+
+def total(snapshot: Snapshot, wanted: Filter) -> int:
+    return count(snapshot.connection, matching(snapshot, wanted, _record.c.id))
+
+
+def page(snapshot: Snapshot, wanted: Filter, sort: str, limit: int, offset: int) -> list[Row]:
+    query = matching(snapshot, wanted).order_by(*_ordering(snapshot, sort))
+    return [shown(row) for row in fetch(snapshot.connection, query.limit(limit).offset(offset))]
+
+
+def each(snapshot: Snapshot, wanted: Filter, sort: str = "id") -> Iterator[Row]:
+    """Every matching record, in bounded memory. A bad filter is refused at once."""
+    query = matching(snapshot, wanted).order_by(*_ordering(snapshot, sort))
+    return map(shown, stream(snapshot.connection, query))
+
+
+def with_ids(snapshot: Snapshot, ids: Sequence[int]) -> list[Row]:
+    """These records, retracted or not."""
+    query = snapshot.select(_record, *_SHOWN).where(_record.c.id.in_(ids)).order_by(_record.c.id)
+    return [shown(row) for row in fetch(snapshot.connection, query)]
+
+
+def frame(snapshot: Snapshot, wanted: Filter, columns: Sequence[str]) -> pd.DataFrame:
+    """The matching records in order of id. Unknown numbers are NaN and unknown text is None."""
+    query = matching(snapshot, wanted, *(_record.c[name] for name in columns))
+    rows = snapshot.connection.execute(query.order_by(_record.c.id)).all()
+    return _typed(pd.DataFrame(rows, columns=list(columns), dtype=object))
+
+
+def _typed(table: pd.DataFrame) -> pd.DataFrame:
+    numbers = {name: float for name in table if name in FIELDS and FIELDS[name].kind == "number"}
+    ids = {name: "int64" for name in ("id", "species_id", "preference") if name in table}
+    return table.astype({**numbers, **ids})
+
+
+def life_history_frame(snapshot: Snapshot) -> pd.DataFrame:
+    """One row per study that gave life history but no M, such as most of FishBase's."""
+    value, population, species = schema.life_history, schema.population, schema.species
+    study = (value.c.compilation_id, value.c.row_key, value.c.population_id)
+    pivot = [
+        sa.func.max(sa.case((value.c.parameter == name, value.c.value))).label(name)
+        for name in PARAMETERS
+    ]
+    studies = (
+        snapshot.select(value, sa.func.min(value.c.id).label("id"), value.c.population_id, *pivot)
+        .where(value.c.estimate_id.is_(None), ~value.c.retracted)
+        .group_by(*study)
+        .subquery()
+    )
+    query = (
+        sa.select(
+            population.c.species_id,
+            species.c.name.label("species"),
+            *(species.c[rank] for rank in _TAXA),
+            population.c.environment,
+            population.c.locality,
+            *(studies.c[name] for name in PARAMETERS),
+        )
+        .join_from(studies, population.versions, population.c.id == studies.c.population_id)
+        .join(species.versions, species.c.id == population.c.species_id)
+        .where(population.at(snapshot.revision), species.at(snapshot.revision))
+        .order_by(studies.c.id)
+    )
+    result = snapshot.connection.execute(query)
+    names = [str(name) for name in result.keys()]  # noqa: SIM118 (a result is no dict)
+    return _typed(pd.DataFrame(result.all(), columns=names, dtype=object))
+
+
+def counts_by(snapshot: Snapshot, wanted: Filter, field: str) -> list[tuple[str | None, int]]:
+    return counts_by_each(snapshot, wanted, [field])[field]
+
+
+def counts_by_each(
+    snapshot: Snapshot, wanted: Filter, fields: Sequence[str]
+) -> dict[str, list[tuple[str | None, int]]]:
+    """How many matching records have each value of each text field, commonest first."""
+    columns = [_record.c[field] for field in fields]
+    query = matching(snapshot, wanted, *columns, sa.func.count()).group_by(*columns)
+    counts: dict[str, Counter[str | None]] = {field: Counter() for field in fields}
+    for *values, number in snapshot.connection.execute(query).all():
+        for field, value in zip(fields, values, strict=True):
+            counts[field][value] += number
+    return {
+        field: sorted(found.items(), key=lambda item: (-item[1], item[0] is None, item[0] or ""))
+        for field, found in counts.items()
+    }
+
+
+def unmatched_names(snapshot: Snapshot, wanted: Filter) -> list[tuple[str, str]]:
+    """The (field, text) pairs of the filter that no record has at all: likely slips."""
+    candidates = [
+        Term(term.field, "", (value,))
+        for term in wanted.expanded(snapshot).terms
+        for value in term.values
+        if term.suffix in ("", "ne")
+        and FIELDS[term.field].kind == "text"
+        and not FIELDS[term.field].terms
+        and (term in wanted.terms or not term.suffix)  # a saved exclusion is not the user's slip
+    ]
+    if not candidates:
+        return []
+    exists = [matching(snapshot, Filter((term,)), _record.c.id).exists() for term in candidates]
+    found = snapshot.connection.execute(sa.select(*exists)).one()
+    return [
+        (term.field, term.values[0])
+        for term, is_found in zip(candidates, found, strict=True)
+        if not is_found
+    ]

@@ -1,0 +1,146 @@
+"""Turn the cells of one column into values in standard units."""
+
+import math
+import re
+from collections.abc import Hashable, Sequence
+from itertools import compress, count, repeat
+
+from db.errors import quoted
+from db.spreadsheets.binding import Binding
+from db.spreadsheets.formula_guard import restore
+from db.spreadsheets.grid import WORKBOOK_NUMBERS
+from db.spreadsheets.numbers import WORKBOOK_STYLE, CellError, NumberStyle, split_quantity
+from db.spreadsheets.options import ReadOptions
+from db.spreadsheets.table import Value
+from db.spreadsheets.units import Unit, find_unit, standard_unit, unit_names
+
+_MISSING = frozenset(
+    ["", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "-", "--", "–", "—", "−"]
+)
+_MISSING_NUMBER = _MISSING | {".", "?", "none", "nd", "n.d.", "unknown", "missing", "\\n"}
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0 ]+[!?]|#{3,}|Err:\d{3}")
+_INVISIBLE = str.maketrans(
+    {**dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\xad"), **dict.fromkeys("\xa0\u202f", " ")}
+)
+_PLAIN = {mark: re.compile(rf"-?[0-9]{{1,20}}(?:[{mark}][0-9]{{1,40}})?") for mark in ".,"}
+
+
+class NoUnitError(CellError):
+    """A length or weight has no unit in its cell, its header or the options."""
+
+
+def trimmed(cell: str) -> str:
+    return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
+
+
+def is_missing(cell: str) -> bool:
+    return trimmed(cell).lower() in _MISSING
+
+
+class CellReader:
+    """Reads one field. Afterwards it can say which units and separators it met."""
+
+    def __init__(self, binding: Binding, style: NumberStyle, options: ReadOptions) -> None:
+        self.binding = binding
+        self.column = binding.meaning.column
+        self.units_met: dict[str, Unit] = {}
+        self.thousands_example: str | None = None
+        self._style = style
+        dimension = self.column.dimension
+        self._default_unit = find_unit(dimension, options.default_unit(dimension) or "")
+        if dimension and dimension not in ("length", "weight"):
+            self._default_unit = standard_unit(dimension)
+
+    def read_column(
+        self, cells: Sequence[str], unit_cells: Sequence[str] | None
+    ) -> tuple[list[Value | None], dict[int, CellError]]:
+        """Each cell's value, None where it is missing or faulty, and the faults by position."""
+        # A workbook's number 1.234 and its text "1.234" are equal as strings, but may read apart.
+        kinds = set(map(type, compress(cells, cells)))
+        keys: Sequence[Hashable] = cells
+        if unit_cells or len(kinds) > 1:
+            keys = list(zip(cells, map(type, cells), unit_cells or repeat(""), strict=False))
+        values: dict[Hashable, Value] = {}
+        errors: dict[Hashable, CellError] = {}
+        for key, at in dict(zip(keys, count(), strict=False)).items():
+            try:
+                if value := self._read(cells[at], unit_cells[at] if unit_cells else ""):
+                    values[key] = value
+            except CellError as error:
+                errors[key] = error.with_traceback(None)
+        faulty = {at: errors[key] for at, key in enumerate(keys) if key in errors} if errors else {}
+        return list(map(values.get, keys)), faulty
+
+    def _read(self, cell: str, unit_cell: str) -> Value | None:
+        is_text = self.column.kind == "text"
+        style = WORKBOOK_STYLE if isinstance(cell, WORKBOOK_NUMBERS) else self._style
+        unit = self.binding.meaning.unit or self._default_unit
+        # Nearly every number is plain, and needs none of the work below.
+        if unit and style.mark and not unit_cell and _PLAIN[style.mark].fullmatch(cell):
+            self.units_met[unit.name] = unit
+            number = unit.to_standard(float(cell.replace(",", ".")))
+            length_type = self.binding.meaning.length_type
+            return Value(str(cell), None, number, None, None, unit.name, length_type)
+        text = trimmed(cell)
+        if text.lower() in (_MISSING if is_text else _MISSING_NUMBER):
+            return None
+        if _SPREADSHEET_ERROR.fullmatch(text):
+            raise CellError(f"the cell holds the spreadsheet error {text[:30]}: mend or clear it")
+        text = restore(text)
+        if is_text:
+            return Value(text, text)
+        return self._read_number(text, unit_cell, style)
+
+    def _read_number(self, text: str, unit_cell: str, style: NumberStyle) -> Value:
+        quantity = split_quantity(text)
+        unit = self._unit(text, quantity.unit, unit_cell)
+        numbers = [style.read(number) for number in quantity.numbers]
+        if any(map(style.means_thousands, quantity.numbers)):
+            self._allow_thousands(text, style)
+        if unit:
+            self.units_met[unit.name] = unit
+            numbers = [unit.to_standard(number) for number in numbers]
+        if not all(map(math.isfinite, numbers)):
+            raise CellError(f"{quoted(text)} is too large")
+        unit_name, length_type = unit.name if unit else None, self.binding.meaning.length_type
+        if len(numbers) == 1:
+            return Value(text, number=numbers[0], unit=unit_name, length_type=length_type)
+        if not self.column.ranges:
+            raise CellError(f"{quoted(text)} is a range, but {self.column.name} takes one number")
+        low, high = numbers
+        if low > high:
+            raise CellError(f"the range {quoted(text)} runs from high to low")
+        return Value(text, low=low, high=high, unit=unit_name, length_type=length_type)
+
+    def _allow_thousands(self, text: str, style: NumberStyle) -> None:
+        # A K of 1,234 among decimal points is far more likely a slip than a thousand.
+        if not style.stated and self.column.dimension in ("rate", "temperature", "fraction"):
+            raise CellError(
+                f"{quoted(text)} does not have the decimal mark of the file's other numbers"
+            )
+        self.thousands_example = self.thousands_example or text
+
+    def _unit(self, text: str, after_number: str | None, unit_cell: str) -> Unit | None:
+        dimension = self.column.dimension
+        stated = [self.binding.meaning.unit] if self.binding.meaning.unit else []
+        for spelling in (after_number, None if is_missing(unit_cell) else unit_cell):
+            if spelling is None:
+                continue
+            unit = find_unit(dimension, spelling)
+            if unit is None:
+                cause = f"{quoted(text)} is not a number"
+                if dimension:
+                    units = ", ".join(unit_names(dimension))
+                    cause = f"{quoted(spelling)} with {quoted(text)} is not a known unit ({units})"
+                raise CellError(cause)
+            stated.append(unit)
+        if len(stated) > 1 and len(set(stated)) > 1:
+            raise CellError(f"{quoted(text)} is in {stated[-1].name} but also in {stated[0].name}")
+        unit = stated[0] if stated else self._default_unit
+        if unit is None and dimension:
+            raise NoUnitError(
+                f"no unit is given. Put it in the header, as in "
+                f"'{self.binding.header} ({standard_unit(dimension).name})', or give the "
+                f"{dimension}_unit option ({', '.join(unit_names(dimension))})"
+            )
+        return unit

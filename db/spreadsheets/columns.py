@@ -1,0 +1,37 @@
+"""The columns that a caller understands."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from db.spreadsheets.units import Dimension, data_file
+
+
+@dataclass(frozen=True)
+class Column:
+    """A field to look for. Its name is always one of its spellings."""
+
+    name: str
+    kind: Literal["number", "text"] = "number"
+    dimension: Dimension | None = None
+    ranges: bool = False
+    spellings: tuple[str, ...] = ()
+    required: bool = False
+    """Whether a file without this column is refused."""
+
+
+FIELD_DATA = data_file("fields.toml")
+STANDARD_COLUMNS = {
+    name: Column(name, **{**entry, "spellings": tuple(entry.get("spellings", ()))})
+    for name, entry in FIELD_DATA["fields"].items()
+}
+
+
+def standard_columns(
+    *names: str, ranges: Collection[str] = (), required: Collection[str] = ()
+) -> list[Column]:
+    """The named fields of `fields.toml`, or all of them. Those in `ranges` may hold `1.2-2.0`."""
+    return [
+        replace(STANDARD_COLUMNS[name], ranges=name in ranges, required=name in required)
+        for name in names or STANDARD_COLUMNS
+    ]

@@ -1,0 +1,162 @@
+"""Find the table on a sheet: its header, its units and its rows, among titles and footers."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from db.errors import Fault, quoted
+from db.spreadsheets.binding import Binding
+from db.spreadsheets.cells import is_missing
+from db.spreadsheets.delimited import HeaderScore
+from db.spreadsheets.grid import Grid, GridRow, rows_named
+from db.spreadsheets.headers import unit_and_length_type
+from db.spreadsheets.numbers import looks_numeric
+from db.spreadsheets.options import SPARE_ROWS
+
+_FOOTNOTE = re.compile(
+    r"(?:notes?|sources?|references?|footnotes?|legend|key|data from|exported|generated)\b"
+    r"|#(?![A-Z/0 ]+[!?]|N/A|##|\d)|[*†‡©]|\(?\d+ (?:rows|records)\b|end of ",
+    re.IGNORECASE,
+)
+_SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|mean|average|median|sd|min|max):?", re.IGNORECASE)
+
+
+def filled(cells: Sequence[str]) -> list[str]:
+    return [text for cell in cells if (text := cell.strip())]
+
+
+def cell_at(cells: Sequence[str], index: int | None) -> str:
+    return cells[index] if index is not None and index < len(cells) else ""
+
+
+def find_header(grid: Grid, score: HeaderScore) -> tuple[int, int]:
+    """The position in `grid.rows` of the likeliest header, and how many fields it names."""
+    best, best_merit = 0, (0, 0)
+    for position, row in enumerate(grid.rows[: SPARE_ROWS // 2]):
+        cells = filled(row.cells[:1000])
+        numbers = sum(map(looks_numeric, cells))
+        merit = (score(cells), len(cells) - numbers)
+        # A later row must be clearly better: "M" under `sex` does not make a row the header.
+        if merit[0] > best_merit[0] or (merit > best_merit and best_merit[1] == 1 and not numbers):
+            best, best_merit = position, merit
+    return best, best_merit[0]
+
+
+def has_unheaded_row_names(header: GridRow, body: Sequence[GridRow]) -> bool:
+    """Whether this is from R's write.table, whose header is one cell short of its rows."""
+    width = len(header.cells) + 1
+    if not body or any(len(row.cells) != width for row in body):
+        return False
+    names = [row.cells[0].strip() for row in body]
+    return names == [str(n + 1) for n in range(len(body))] and any(
+        r.cells[-1].strip() for r in body
+    )
+
+
+def apply_unit_row(
+    row: GridRow, bindings: Sequence[Binding]
+) -> tuple[list[Binding], list[Fault]] | None:
+    """The bindings with the units that this row gives, or None if it is not a row of units."""
+    if any(looks_numeric(cell) for cell in row.cells):
+        return None
+    updated, faults = [], []
+    any_unit = False
+    for binding in bindings:
+        meaning, cell = binding.meaning, cell_at(row.cells, binding.index)
+        # A header merged down into this row repeats here.
+        if meaning.column.dimension and not is_missing(cell) and cell.strip() != binding.header:
+            unit, length_type = unit_and_length_type(meaning.column, cell[:100]) or (None, None)
+            any_unit = any_unit or unit is not None
+            if unit is None and length_type is None:
+                message = f"{quoted(cell)} is not a unit of {meaning.column.name}"
+                faults.append(Fault(message, binding.header, row.number))
+            elif unit and meaning.unit not in (None, unit):
+                message = f"the unit {quoted(cell)} contradicts the header"
+                faults.append(Fault(message, binding.header, row.number))
+            meaning = replace(
+                meaning, unit=unit or meaning.unit, length_type=length_type or meaning.length_type
+            )
+        updated.append(replace(binding, meaning=meaning))
+    return (updated, faults) if any_unit else None
+
+
+def data_rows(
+    header: GridRow, body: Sequence[GridRow], bindings: Sequence[Binding]
+) -> tuple[list[GridRow], list[str]]:
+    """The body without its footer, comments and repeated headers, and notes that name those."""
+    numeric = [each.index for each in bindings if each.meaning.column.kind == "number"]
+    end = len(body)
+    while end and len(body) - end < SPARE_ROWS and _could_be_footer(body[end - 1], numeric):
+        end -= 1
+    # Rows that merely lack numbers are data until something marks the start of a footer.
+    while end < len(body) and not _starts_footer(body, end, header, numeric):
+        end += 1
+    notes = [
+        f"Ignored row {row.number} below the table: {quoted(filled(row.cells)[0])}."
+        for row in body[end:]
+    ]
+    rows, skipped = [], []
+    titles = filled(header.cells)
+    for row in body[:end]:
+        first = row.cells[0].strip()
+        is_comment = first.startswith("# ") and not _has_numbers(row, numeric)
+        if is_comment or (first == header.cells[0].strip() and filled(row.cells) == titles):
+            skipped.append(row.number)
+        else:
+            rows.append(row)
+    if skipped:
+        notes.append(f"Ignored comments or repeated headers in {rows_named(skipped)}.")
+    return rows, notes
+
+
+def _has_numbers(row: GridRow, numeric: Sequence[int]) -> bool:
+    return any(looks_numeric(cell_at(row.cells, index)) for index in numeric)
+
+
+def _could_be_footer(row: GridRow, numeric: Sequence[int]) -> bool:
+    first = filled(row.cells)[0]
+    is_note = _FOOTNOTE.match(first) and ":" in first
+    return bool(is_note or _SUMMARY.fullmatch(first)) or not _has_numbers(row, numeric)
+
+
+def _starts_footer(
+    body: Sequence[GridRow], at: int, header: GridRow, numeric: Sequence[int]
+) -> bool:
+    row = body[at]
+    cells = filled(row.cells)
+    if _SUMMARY.fullmatch(cells[0]):
+        # A scenario may be called "mean" or "max": only a gap or the word "total" marks a summary.
+        return at > 0 and (row.number > body[at - 1].number + 1 or "total" in cells[0].lower())
+    if _FOOTNOTE.match(cells[0]):
+        is_short = len(cells) == 1 or len(row.cells) < len(header.cells)
+        return is_short or (len(cells) == 2 and not _has_numbers(row, numeric))
+    after_gap = at > 0 and row.number > body[at - 1].number + 1
+    is_sentence = len(cells[0].split()) > 3
+    return (
+        at > 0 and len(cells) == 1 and len(filled(header.cells)) > 1 and (after_gap or is_sentence)
+    )
+
+
+def misalignment(cells: Sequence[str], width: int, delimiter: str) -> str | None:
+    """Why a delimited row's cells cannot be trusted to lie under their headers, if so."""
+    if len(cells) > width:
+        split_number = delimiter == "," and any(
+            left.lstrip(" -").isdigit() and right.isdigit() for left, right in pairwise(cells)
+        )
+        if split_number or filled(cells[width:]):
+            return (
+                f"the row has {len(cells)} cells but the header has {width}. "
+                f"Put quotes round any cell that contains {delimiter!r}"
+            )
+    if "\n" in "".join(cells) and any(
+        "\n" in cell and cell.count(delimiter) >= max(width - 1, 2) and _is_row(cell, delimiter)
+        for cell in cells
+    ):
+        return 'a stray quotation mark (") joins this row to the next'
+    return None
+
+
+def _is_row(cell: str, delimiter: str) -> bool:
+    """Prose has a space after each comma; swallowed cells do not."""
+    return delimiter != " " and f"{delimiter} " not in cell

@@ -1,0 +1,77 @@
+"""Units, and the loose matching of spellings that headers and units share."""
+
+import re
+import tomllib
+import unicodedata
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any, Literal
+
+Dimension = Literal["length", "weight", "time", "rate", "temperature", "fraction"]
+
+_SIGNS = str.maketrans(
+    {"∞": "inf", "°": " deg ", "º": " deg ", "˚": " deg ", "%": " percent ", "₀": "0"}
+)
+# A question mark is kept because it is what an old code page leaves of the ∞ in L∞.
+_WORD = re.compile(r"(?:[^\W_]|[?\ufffd])+")
+
+
+def words(text: str) -> list[str]:
+    return _WORD.findall(unicodedata.normalize("NFKC", text.translate(_SIGNS)).casefold())
+
+
+def spelling_key(text: str) -> str:
+    """The same for all spellings that differ only in case, spaces and punctuation."""
+    return "".join(words(text))
+
+
+def data_file(name: str) -> dict[str, Any]:
+    return tomllib.loads(files("db.spreadsheets").joinpath(name).read_text(encoding="utf-8"))
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    times: float = 1
+    per: float = 1
+    add: float = 0
+
+    @property
+    def is_standard(self) -> bool:
+        return self.times == self.per and not self.add
+
+    def to_standard(self, number: float) -> float:
+        if self.is_standard:
+            return number
+        # Rounded, so that 379.4 mm is the very same float as 37.94 cm.
+        return float(f"{(number + self.add) * self.times / self.per:.14g}")
+
+
+def _load_units() -> dict[str, dict[str, Unit]]:
+    by_dimension: dict[str, dict[str, Unit]] = {}
+    for dimension, units in data_file("units.toml").items():
+        known = by_dimension[dimension] = {}
+        for name, entry in units.items():
+            spellings = [name, *entry.pop("spellings")]
+            known.update(dict.fromkeys(map(spelling_key, spellings), Unit(name, **entry)))
+    return by_dimension
+
+
+_UNITS = _load_units()
+
+
+def find_unit(dimension: Dimension | None, text: str) -> Unit | None:
+    return _UNITS[dimension].get(spelling_key(text)) if dimension else None
+
+
+def is_any_unit(text: str) -> bool:
+    key = spelling_key(text)
+    return any(key in units for units in _UNITS.values())
+
+
+def unit_names(dimension: Dimension) -> list[str]:
+    return list(dict.fromkeys(unit.name for unit in _UNITS[dimension].values()))
+
+
+def standard_unit(dimension: Dimension) -> Unit:
+    return next(iter(_UNITS[dimension].values()))

@@ -1,0 +1,3 @@
+"""The released name of `db.spreadsheets.workbook`."""
+
+from db.spreadsheets.workbook import *  # noqa: F403

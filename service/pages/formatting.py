@@ -1,0 +1,137 @@
+"""How numbers, fields, formulas and names are written on a page."""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import datetime
+
+from markupsafe import Markup, escape
+
+from db.vocabulary import METHODS
+from db.vocabulary.fields import FIELDS
+from estimators.published.inputs import INPUTS
+
+UNKNOWN = "–"
+# Fields that are not listed are shown by name, without underscores.
+_LABELS = {
+    "id": "Record",
+    "m": "M",
+    "m_low": "M, lower end",
+    "m_high": "M, upper end",
+    "m_se": "SE of M",
+    "tmax": "Maximum age",
+    "tmat": "Age at maturity",
+    "k": "K",
+    "t0": "t0",
+    "linf_cm": "Linf",
+    "winf_g": "Winf",
+    "lmat_cm": "Length at maturity",
+    "length_cm": "Length",
+    "weight_g": "Weight",
+    "age_min": "Youngest age",
+    "age_max": "Oldest age",
+    "temperature_c": "Temperature",
+    "gsi": "GSI",
+    "lw_a": "Length–weight a",
+    "lw_b": "Length–weight b",
+    "n_effective": "Effective sample",
+    "tc": "First age sampled",
+    "survival": "Survival to tmax",
+    "doi": "DOI",
+    "species_printed": "Name as printed",
+    "other_id": "Number of the other record",
+    "into": "Species to keep",
+}
+_SUBSCRIPTED = re.compile(r"\b([tLW])(max|mat|inf|0)\b")
+_EXPONENT = re.compile(r"\^(?:\(((?:[^()]|\([^()]*\))*)\)|(-?[\w.]+))")
+_MINUS = re.compile(r"(?<![A-Za-z])-")
+
+
+def rounded(value: float | None, digits: int = 3) -> str:
+    """A computed number to so many significant digits, without an exponent where it can be."""
+    if value is None or not math.isfinite(value):
+        return UNKNOWN
+    near = float(f"{value:.{digits}g}")
+    if near == 0:
+        return "0"
+    if not 1e-5 <= abs(near) < 1e9:
+        return f"{near:.{digits - 1}e}".replace("-", "−")
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(near))))
+    return f"{value:.{decimals}f}".replace("-", "−")
+
+
+def decimals(value: float | None) -> str:
+    """Errors are compared down a column, so all get three decimals."""
+    return UNKNOWN if value is None else f"{value:z.3f}".replace("-", "−")
+
+
+def as_typed(value: object) -> str:
+    """A stored value as it would be typed into a form."""
+    if value is None:
+        return ""
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def shown(value: object, field: str = "") -> str:
+    """A stored value, in full."""
+    if isinstance(value, dict):
+        return "; ".join(f"{name}: {shown(each)}" for name, each in value.items()) or UNKNOWN
+    if isinstance(value, list):
+        return ", ".join(map(shown, value)) or UNKNOWN
+    if field == "method" and value in METHODS:
+        return METHODS[str(value)].label
+    if field in FIELDS and FIELDS[field].terms and value:
+        return str(value).replace("_", " ")
+    return as_typed(value) or UNKNOWN
+
+
+def counted(number: int, singular: str, plural: str = "") -> str:
+    return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
+
+
+def percent(share: float | None) -> str:
+    if share is not None and 0 < share < 1e-5:
+        return "<0.001%"
+    return UNKNOWN if share is None else f"{rounded(100 * share, 2)}%"
+
+
+def moment(when: datetime) -> str:
+    return f"{when:%Y-%m-%d %H:%M} UTC"
+
+
+def label(field: str) -> str:
+    return _LABELS.get(field) or field.replace("_", " ").capitalize()
+
+
+def unit(field: str) -> str:
+    return FIELDS[field].unit if field in FIELDS else INPUTS[field].unit if field in INPUTS else ""
+
+
+def label_with_unit(field: str) -> str:
+    return label(field) + (f" ({unit(field)})" if unit(field) else "")
+
+
+def symbols(text: str) -> Markup:
+    """Text with tmax, Linf and their kin given subscripts."""
+    return Markup(_SUBSCRIPTED.sub(r"\1<sub>\2</sub>", str(escape(text))))
+
+
+def formula(text: str) -> Markup:
+    raised = _EXPONENT.sub(lambda m: f"<sup>{m[1] or m[2]}</sup>", str(escape(text)))
+    return symbols(Markup(_MINUS.sub("−", raised)))
+
+
+def italicised(text: str, names: Iterable[str]) -> Markup:
+    """A sentence with these species' names in italics."""
+    present = sorted({name for name in names if name and name in text}, key=len, reverse=True)
+    if not present:
+        return escape(text)
+    pieces = re.split(f"({'|'.join(map(re.escape, present))})", text)
+    return Markup().join(
+        Markup("<i>%s</i>") % piece if index % 2 else piece for index, piece in enumerate(pieces)
+    )
+
+
+def advice(text: str, names: Iterable[str] = ()) -> Markup:
+    """A message of the service, in which `this` is a command."""
+    return Markup(re.sub(r"`(natmort [^`<]*)`", r"<code>\1</code>", str(italicised(text, names))))

@@ -1,0 +1,80 @@
+"""A methods paragraph for a report, and code that fetches the same fit."""
+
+from estimators.taxonomic.refit import TaxonomicFit
+from service.usecases.fits.pipeline import Fitted, left_out_text
+from service.usecases.fits.replies import FitReply, Snippets
+
+LOCAL_SERVER = "http://127.0.0.1:8000"
+
+
+def citations(fitted: Fitted) -> list[str]:
+    """The source of the model, then those of the data."""
+    compilations = (cited or name for name, cited in sorted(fitted.selection.citations.items()))
+    return list(dict.fromkeys([*fitted.fit.model.sources, *compilations]))
+
+
+def methods_paragraph(reply: FitReply, fitted: Fitted) -> str:
+    fit, selection = fitted.fit, fitted.selection
+    numbers = {text: number for number, text in enumerate(citations(fitted), 1)}
+    of_model = "".join(f" [{numbers[source]}]" for source in fit.model.sources)
+    of_data = ", ".join(
+        f"{name} [{numbers[cited or name]}]" for name, cited in sorted(selection.citations.items())
+    )
+    state = f"release {reply.release}" if reply.release else f"revision {reply.revision}"
+    percent = f"{100 * reply.level:g}%"
+    sentences = [
+        f"The model {reply.formula}{of_model} was fitted by {reply.fitting} to {reply.n} "
+        f"estimates of natural mortality for {reply.n_species} species, giving {reply.equation} "
+        "(M and K per year, ages in years, lengths in cm, weights in g, T in °C).",
+        f"The estimates were selected with natmort {reply.software_version} ({reply.description}; "
+        f"database {state}, data hash {reply.data_hash[:12]}) and come from {of_data}.",
+    ]
+    if selection.left_out:
+        sentences.append(f"Records left out: {left_out_text(selection)}.")
+    if isinstance(fit, TaxonomicFit) and fit.shown.usual:
+        sentences.append(
+            "The usual traits of relatives come from the database's studies of other species "
+            "that give no M, which the data hash does not cover."
+        )
+    if reply.bootstrap:
+        sentences.append(
+            f"Standard errors and {percent} bias-corrected and accelerated intervals come from "
+            f"{reply.bootstrap.replicates} bootstrap resamples of species (seed {reply.seed}; "
+            f"{reply.bootstrap.failed} could not be fitted)."
+        )
+    elif fit.se_method:
+        sentences.append(f"Standard errors come from {fit.se_method}.")
+    if reply.cv and reply.cv.rmse is not None:
+        design = f"{reply.cv.folds}-fold cross-validation by species"
+        repeats = f"mean of {reply.cv.repeats} repeats, " if reply.cv.repeats > 1 else ""
+        design += f" ({repeats}seed {reply.seed})"
+        if reply.cv.folds == reply.n_species:
+            design = "leaving out one species at a time"
+        of_log = "" if reply.cv.rmse_log is None else f" and {reply.cv.rmse_log:.3g} for ln M"
+        sentences.append(
+            f"The root mean square prediction error, found by {design}, was {reply.cv.rmse:.3g} "
+            f"for M{of_log}."
+        )
+    sentences.append(f"{percent} prediction intervals come from {fit.interval_method}.")
+    return " ".join(sentences)
+
+
+def snippets(url: str, server: str = LOCAL_SERVER) -> Snippets:
+    """`url` is percent-encoded, so nothing in a filter can end the string it is written in."""
+    return Snippets(
+        r=(
+            f'server <- "{server}"\n'
+            f'fit <- jsonlite::fromJSON(paste0(server, "{url}"))\n'
+            'sapply(fit$coefficients, `[[`, "estimate")\n'
+            "fit$warnings\n"
+        ),
+        python=(
+            "import json\n"
+            "from urllib.request import urlopen\n\n"
+            f'server = "{server}"\n'
+            f'with urlopen(server + "{url}") as response:\n'
+            "    fit = json.load(response)\n"
+            'print({name: each["estimate"] for name, each in fit["coefficients"].items()})\n'
+            'print(fit["warnings"])\n'
+        ),
+    )
