@@ -17,11 +17,9 @@ class Fault:
     row: int | None = None
 
     def __str__(self) -> str:
-        place = []
-        if self.row is not None:
-            place.append(f"row {self.row}")
+        place = [f"row {self.row}"] if self.row else []
         if self.field:
-            place.append(self.field if self.row is None else f"column {self.field!r}")
+            place.append(f"column {self.field!r}" if self.row else self.field)
         return f"{', '.join(place)}: {self.message}" if place else self.message
 
 
@@ -77,7 +75,7 @@ def refuse_if_any(faults: Sequence[Fault], outcome: str = "Nothing was stored") 
     message = str(faults[0]).removesuffix(".")
     if len(faults) > 1:
         message += f" (and {len(faults) - 1:,} more)"
-    if len(faults) > 1 or faults[0].row is not None:
+    if len(faults) > 1 or faults[0].row:
         message = f"{outcome}: {message}"
     raise InvalidInputError(f"{message}.", faults[0].field, faults[:_FAULTS_SHOWN])
 

@@ -17,8 +17,8 @@ M = TypeVar("M", bound=BaseModel)
 _FAULTS_SHOWN = 50
 
 
-class Input(BaseModel):
-    """Unknown names are refused, since a misspelt option must not be ignored."""
+class Request(BaseModel):
+    """What a user sends. Unknown names are refused, since a misspelt option must not be ignored."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
 

@@ -12,12 +12,13 @@ from estimators.published import checks
 from estimators.published.accuracy import Accuracy
 from estimators.published.derivations import derive, trace
 from estimators.published.estimator import Array, Estimator
+from estimators.published.inputs import SIZE_FIELDS as SIZE_FIELDS
 from estimators.published.inputs import as_columns
 from estimators.published.prediction import Stock, lacking
 from estimators.published.results import Derived, Skipped
+from estimators.warnings import CodedWarning
 
 Axis = Literal["age", "length_cm"]
-SIZE_FIELDS = ("age", "length_cm", "weight_g")
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ class GrowthPath:
             if mean is None and reference.adult_m is not None:
                 return Skipped(estimator.id, undefined, [])
             if mean is None:
-                warnings.append(undefined)
+                warnings.append(CodedWarning("no_estimate", undefined))
             elif reference.adult_m is not None:
                 # The level is now the user's, so the estimator's error no longer describes it.
                 scale, mean, log_sd = reference.adult_m / mean, reference.adult_m, None
@@ -116,9 +117,11 @@ class GrowthPath:
         for name, rows, limits in checks.outside_valid_range(estimator, self.columns):
             if rows.any():
                 where = "" if rows.all() else f" at {self._places(rows)}"
-                warnings.append(f"{name} is outside the range it was fitted to ({limits}){where}.")
+                text = f"{name} is outside the range it was fitted to ({limits}){where}."
+                warnings.append(CodedWarning("extrapolation", text))
         if np.isnan(m).any():
-            warnings.append(f"The formula gives no M at {self._places(np.isnan(m))}.")
+            text = f"The formula gives no M at {self._places(np.isnan(m))}."
+            warnings.append(CodedWarning("no_estimate", text))
         return warnings + checks.standing_warnings(estimator, self.stock.taxonomy)
 
     def _places(self, rows: np.ndarray) -> str:

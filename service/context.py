@@ -19,20 +19,11 @@ from service.settings import Settings
 
 T = TypeVar("T")
 VERSION = version("natmort")
-# For results as large as the database: the present state and a few releases.
-FEW_STATES = 4
 _log = logging.getLogger("natmort")
 
 
 @dataclass
 class _Entry:
-    lock: Lock = field(default_factory=Lock)
-    is_ready: bool = False
-    result: Any = None
-
-
-@dataclass
-class _Present:
     lock: Lock = field(default_factory=Lock)
     # One tuple, so that it can be read without the lock: when it was begun, its stamp, the result.
     last: tuple[int, str, Any] = (-1, "", None)
@@ -45,7 +36,6 @@ class Context:
         self.database = Database(settings.database_url)
         self._cache: dict[Hashable, OrderedDict[Hashable, _Entry]] = defaultdict(OrderedDict)
         self._cache_lock = Lock()
-        self._present: dict[str, _Present] = {}
         self._moments = count()
 
     def prepare(self) -> "Context":
@@ -76,38 +66,29 @@ class Context:
         with self.reading(wanted.release, wanted.revision) as snapshot:
             yield snapshot
 
-    def cached(self, key: tuple[Hashable, ...], compute: Callable[[], T], keep: int = 32) -> T:
-        """Remember a recent result. The key must hold `Snapshot.stamp()` or a data hash.
+    def cached(
+        self, key: tuple[Hashable, ...], state: Filter, compute: Callable[[], T], keep: int = 32
+    ) -> T:
+        """Remember a result for as long as the state that the filter names stays the same.
 
-        The key starts with the kind of result, of which `keep` are kept. Requests that want the
-        same result at once wait for the first to compute it.
+        The key starts with the kind of result, of which `keep` are kept. No answer is older than
+        the call. While curators are busy, the requests that wait share the next computation.
         """
+
+        def stamp() -> str:
+            with self.reading_for(state) as snapshot:
+                return snapshot.stamp()
+
+        arrived, present = next(self._moments), stamp()
+        key = (*key, state.release, state.revision)
         with self._cache_lock:
             recent = self._cache[key[0]]
             entry = recent.setdefault(key, _Entry())
             recent.move_to_end(key)
             while len(recent) > keep:
                 recent.popitem(last=False)
-        with entry.lock:
-            if not entry.is_ready:
-                entry.result, entry.is_ready = compute(), True
-        return cast("T", entry.result)
-
-    def of_the_present(self, kind: str, compute: Callable[[Snapshot], T]) -> T:
-        """A remembered result for a state no older than this call.
-
-        While curators are busy, each request may arrive at another revision. Those that wait share
-        the next computation, where `cached` would run one for each.
-        """
-        arrived, present = next(self._moments), self._present.setdefault(kind, _Present())
-        with self.reading() as snapshot:
-            stamp = snapshot.stamp()
-        last = present.last
-        if last[1] != stamp:
-            with present.lock:
-                last = present.last
-                if last[1] != stamp and last[0] < arrived:
-                    begun = next(self._moments)
-                    with self.reading() as snapshot:
-                        last = present.last = (begun, snapshot.stamp(), compute(snapshot))
-        return cast("T", last[2])
+        if entry.last[1] != present:
+            with entry.lock:
+                if entry.last[1] != present and entry.last[0] < arrived:
+                    entry.last = (next(self._moments), stamp(), compute())
+        return cast("T", entry.last[2])

@@ -9,7 +9,7 @@ from db.errors import ConflictError
 from db.importers.loading import ImportSummary
 from db.schema import Row, Versioned
 from db.spreadsheets import Limits
-from db.validation import Input
+from db.validation import Request
 from db.versioning.revisions import Revision
 from db.vocabulary.fields import FIELDS, LARGEST_ID, LONGEST_TEXT, text_fault
 
@@ -30,7 +30,7 @@ OptionalText = Annotated[
 ]
 
 
-class Change(Input):
+class Change(Request):
     # Stored in proposals and revisions, so permanent.
     action: ClassVar[str]
     # The kind of thing that `target` is the id of, if the change has one.

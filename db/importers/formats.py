@@ -33,6 +33,8 @@ _ONLY_FOR_TABLES = (
 def read_batch(file: ImportFile) -> Batch:
     options = file.options
     name = options.format or _recognise(file)
+    if name not in FORMATS:
+        raise InvalidInputError(f"The format is one of {', '.join(FORMATS)}.", "format")
     for option in _ONLY_FOR_TABLES:
         if name != "table" and getattr(options, option):
             raise InvalidInputError(

@@ -12,9 +12,7 @@ from db.spreadsheets import Limits, ReadOptions
 class ImportOptions(ReadOptions):
     """How to import a file. The options for reading apply to the format `table`."""
 
-    format: Literal["then2015", "gislason2010", "fishbase", "table"] | None = Field(
-        None, description="Recognised from the header when left out."
-    )
+    format: str | None = None  # one of `formats.FORMATS`
     compilation: str | None = Field(
         None, description="Where the records go. By default the format's or the file's name."
     )

@@ -1,6 +1,9 @@
 """The columns of a table of people's own records."""
 
-from db.spreadsheets import Column, standard_columns
+from dataclasses import replace
+
+from db.spreadsheets import Column
+from db.spreadsheets.columns import STANDARD_COLUMNS, column_for
 from db.vocabulary.fields import FIELDS, PARAMETERS, owned_by
 
 RECORD_FIELDS = owned_by("species", "population", "estimate")
@@ -23,17 +26,20 @@ def _reference_column(name: str, subjects: tuple[str, ...]) -> Column:
     return Column(name, "text", spellings=tuple(spellings))
 
 
+def _column(name: str) -> Column:
+    if name in DERIVED or FIELDS[name].kind == "text":
+        column = STANDARD_COLUMNS.get(name, Column(name, "text"))
+        return replace(column, required=name == "species")
+    return column_for(name, FIELDS[name].unit, ranges=name in ("m", "age", *PARAMETERS))
+
+
 def _columns() -> list[Column]:
-    standard = {
-        column.name: column
-        for column in standard_columns(ranges=("m", "age", *PARAMETERS), required=["species"])
-    }
-    names = [*(name for name in FIELDS if name not in DERIVED), *DERIVED]
+    columns = {name: _column(name) for name in (*FIELDS, *DERIVED)}
     return [
-        *(standard.get(name) or Column(name, "text") for name in names),
+        *sorted(columns.values(), key=lambda column: column.name in DERIVED),
         _reference_column("growth_source", ("growth", "VBGF", "Linf K")),
         *(
-            _reference_column(source_column(name), (name, *standard[name].spellings))
+            _reference_column(source_column(name), (name, *columns[name].spellings))
             for name in PARAMETERS
         ),
     ]

@@ -2,12 +2,12 @@
 
 from typing import Literal
 
-from db.importers.table_columns import GROWTH, source_column
+from db.importers.table_columns import GROWTH, RECORD_FIELDS, source_column
 from db.vocabulary.fields import PARAMETERS
 
 FILENAME = "natmort-template.csv"
 # What most people have comes first. Each name states its unit, or takes years or per year.
-HEADERS = (
+_IN_ORDER = (
     *("species", "locality", "sex", "m", "m_low", "m_high", "m_se", "method"),
     *("source", "citation", "doi", "tmax", "tmax_source"),
     *("linf_cm", "k", "t0", "winf_g", "length_type", "growth_source"),
@@ -21,6 +21,7 @@ HEADERS = (
     *("exploitation", "ageing_method", "habitat", "realm", "environment", "form"),
     *("common_name", "family", "order", "class", "doubt", "notes"),
 )
+HEADERS = tuple(dict.fromkeys((*_IN_ORDER, *RECORD_FIELDS)))
 
 
 def template_csv(delimiter: Literal[",", ";"] = ",") -> bytes:

@@ -142,6 +142,10 @@ class Filter:
             one_per_species=self.one_per_species or other.one_per_species,
         )
 
+    def pinned(self, revision: int) -> "Filter":
+        """Hold the filter to the revision that it was read at, unless it names a release."""
+        return self if self.release else replace(self, revision=revision)
+
     def expanded(self, snapshot: Snapshot) -> "Filter":
         """The same filter with its saved filters, and theirs, written out.
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from db.spreadsheets.units import Dimension, data_file
+from db.spreadsheets.units import Dimension, data_file, dimension_of
 
 
 @dataclass(frozen=True)
@@ -35,3 +35,9 @@ def standard_columns(
         replace(STANDARD_COLUMNS[name], ranges=name in ranges, required=name in required)
         for name in names or STANDARD_COLUMNS
     ]
+
+
+def column_for(name: str, unit: str, ranges: bool = False) -> Column:
+    """Make the column of a number kept in `unit`, with the spellings that `fields.toml` has."""
+    plain = Column(name, dimension=dimension_of(unit))
+    return replace(STANDARD_COLUMNS.get(name, plain), ranges=ranges)

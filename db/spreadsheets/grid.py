@@ -22,6 +22,15 @@ class PercentCell(str):
 WORKBOOK_NUMBERS = (NumberCell, PercentCell)
 
 
+def as_cell(value: object) -> str:
+    """Write a value of a workbook or a DataFrame as a cell, in which a number stays a number."""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return NumberCell(str(value).removesuffix(".0"))
+    return str(value)
+
+
 class GridRow(NamedTuple):
     number: int
     cells: Sequence[str]

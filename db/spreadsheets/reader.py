@@ -5,11 +5,13 @@ import io
 import zlib
 from collections.abc import Sequence
 
+import pandas as pd
+
 from db.errors import Fault, InvalidInputError, listed, quoted, refuse_if_any
 from db.spreadsheets.binding import Binder, Binding, unique_headers
 from db.spreadsheets.columns import Column
 from db.spreadsheets.delimited import HeaderScore, read_delimited
-from db.spreadsheets.grid import Grid, GridRow, rows_named
+from db.spreadsheets.grid import Grid, GridRow, as_cell, rows_named
 from db.spreadsheets.headers import Vocabulary
 from db.spreadsheets.layout import (
     apply_unit_row,
@@ -52,13 +54,7 @@ def read_table(
     position, _ = find_header(grid, binder.count_known)
     header, body, notes = _split_at_header(grid, position)
 
-    bindings, binding_notes, faults = binder.bind(header.cells, header.number)
-    if not bindings:
-        raise InvalidInputError(
-            f"No header names a known column. Row {header.number} has "
-            f"{listed([quoted(cell) for cell in filled(header.cells)])}. Use names such as "
-            f"{listed([column.name for column in columns], 12)}, or give a column mapping."
-        )
+    bindings, binding_notes, faults = _bind(binder, header, columns)
     if body and (with_units := apply_unit_row(body[0], bindings)):
         notes.append(f"Took units from row {body[0].number}.")
         bindings, faults, body = with_units[0], faults + with_units[1], body[1:]
@@ -75,6 +71,34 @@ def read_table(
     notes += [*binding_notes, *_unheaded(header, headers, body, bindings), *footer_notes]
     fields = {each.meaning.column.name: each.header for each in bindings}
     return Table(tuple(rows), tuple(headers), fields, (*notes, *value_notes))
+
+
+def read_frame(
+    frame: pd.DataFrame, columns: Sequence[Column], options: ReadOptions, limits: Limits
+) -> Table:
+    """Read a DataFrame by the same headers and units as a file. Every row is kept."""
+    limits.check_rows(len(frame), spare=0)
+    header = GridRow(0, [str(name) for name in frame.columns])
+    bindings, notes, faults = _bind(Binder(Vocabulary(columns), options), header, columns)
+    refuse_if_any(faults, UNREADABLE)
+    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
+    body = [GridRow(number, list(map(as_cell, row))) for number, row in enumerate(cells, 1)]
+    rows, value_notes = type_rows(header, body, bindings, None, options)
+    fields = {each.meaning.column.name: each.header for each in bindings}
+    return Table(tuple(rows), tuple(unique_headers(header.cells)), fields, (*notes, *value_notes))
+
+
+def _bind(
+    binder: Binder, header: GridRow, columns: Sequence[Column]
+) -> tuple[list[Binding], list[str], list[Fault]]:
+    bindings, notes, faults = binder.bind(header.cells, header.number)
+    if not bindings:
+        raise InvalidInputError(
+            f"No header names a known column. {f'Row {header.number}' if header.number else 'It'} "
+            f"has {listed([quoted(cell) for cell in filled(header.cells)])}. Use names such as "
+            f"{listed([column.name for column in columns], 12)}, or give a column mapping."
+        )
+    return bindings, notes, faults
 
 
 def _refuse_second_table(

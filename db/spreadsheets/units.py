@@ -5,7 +5,7 @@ import tomllib
 import unicodedata
 from dataclasses import dataclass
 from importlib.resources import files
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 Dimension = Literal["length", "weight", "time", "rate", "temperature", "fraction"]
 
@@ -75,3 +75,9 @@ def unit_names(dimension: Dimension) -> list[str]:
 
 def standard_unit(dimension: Dimension) -> Unit:
     return next(iter(_UNITS[dimension].values()))
+
+
+def dimension_of(unit: str) -> Dimension | None:
+    """Find the dimension whose standard unit this is. No other unit could be converted to."""
+    found = (each for each in get_args(Dimension) if find_unit(each, unit) == standard_unit(each))
+    return next(found, None)

@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from estimators.direct.result import DirectEstimate, Observation, amounts, conclude
 from estimators.errors import FitError, InputError
+from estimators.warnings import CodedWarning
 
 _YEARS_FOR_SCATTER = 3
 _LIMIT = 200.0
@@ -38,11 +39,13 @@ def abundance_ratio(
     yearly = np.array([_solve(i + 1, before[i], after[i], caught[i], exposure) for i in years])
     n, m = len(yearly), float(yearly.mean())
 
-    se, df, warnings = None, math.inf, []
+    warnings: list[str] = []
+    se, df = None, math.inf
     if n >= _YEARS_FOR_SCATTER:
         se, df = float(yearly.std(ddof=1)) / math.sqrt(n), n - 1
         if survey_cv is not None:
-            warnings.append("The SE comes from the scatter between years; survey_cv is not used.")
+            text = "The SE comes from the scatter between years; survey_cv is not used."
+            warnings.append(CodedWarning("input_not_used", text))
     elif survey_cv is not None:
         # Implicit differentiation of the equation by the logarithm of each survey.
         left = after * np.exp(yearly)
@@ -50,12 +53,14 @@ def abundance_ratio(
         variance = math.log1p(survey_cv**2) * np.sum((before / slope) ** 2 + (left / slope) ** 2)
         se = math.sqrt(variance) / n
     else:
-        warnings.append(f"An SE needs survey_cv, or {_YEARS_FOR_SCATTER} years of data.")
+        text = f"An SE needs survey_cv, or {_YEARS_FOR_SCATTER} years of data."
+        warnings.append(CodedWarning("no_standard_error", text))
     if negative := int(np.count_nonzero(yearly < 0)):
-        warnings.append(
+        text = (
             f"M is negative in {negative} of {n} years. They stay in the mean, which would "
             "otherwise be too high. Do the survivors include recruits?"
         )
+        warnings.append(CodedWarning("poor_fit", text))
     points = [Observation(year, value, m) for year, value in enumerate(yearly.tolist(), start=1)]
     return conclude(
         "abundance_ratio", "M", m, se, df=df, n=n, details={}, points=points, warnings=warnings

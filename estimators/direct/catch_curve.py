@@ -14,6 +14,7 @@ from estimators.direct.result import (
     counts_for,
 )
 from estimators.errors import FitError, InputError
+from estimators.warnings import CodedWarning
 
 MIN_AGES = 3
 MIN_COUNT = 5.0
@@ -39,16 +40,19 @@ def chapman_robson(
     dispersion, df = _dispersion(used, expected)
     se = (1 - survival) * math.sqrt(max(dispersion, 1.0) / (n * survival))
 
-    warnings = []
+    warnings: list[str] = []
     if np.any(used != np.round(used)):
-        warnings.append("Some counts are not whole. The SE holds only for numbers of fish aged.")
+        text = "Some counts are not whole. The SE holds only for numbers of fish aged."
+        warnings.append(CodedWarning("rough_interval", text))
     if dispersion > 2:
-        warnings.append(
+        text = (
             f"The ages vary {dispersion:.1f} times as much as sampling explains, perhaps through "
             "uneven recruitment. The SE is widened, but may still be too small."
         )
+        warnings.append(CodedWarning("overdispersion", text))
     if n < 50:
-        warnings.append(f"Only {n:g} fish are of age {first} or more, so the interval is rough.")
+        text = f"Only {n:g} fish are of age {first} or more, so the interval is rough."
+        warnings.append(CodedWarning("rough_interval", text))
     return conclude(
         "chapman_robson",
         "Z",

@@ -7,6 +7,7 @@ import numpy as np
 
 from estimators.direct.result import DirectEstimate, Observation, amounts, conclude
 from estimators.errors import FitError
+from estimators.warnings import CodedWarning
 
 
 def z_against_effort(effort: Sequence[float], z: Sequence[float]) -> DirectEstimate:
@@ -23,11 +24,13 @@ def z_against_effort(effort: Sequence[float], z: Sequence[float]) -> DirectEstim
     fitted = m + q * x
     variance = float(np.sum((y - fitted) ** 2)) / (n - 2)
 
-    warnings = []
+    warnings: list[str] = []
     if q <= 0:
-        warnings.append("Z does not rise with effort, so the intercept is no measure of M.")
+        text = "Z does not rise with effort, so the intercept is no measure of M."
+        warnings.append(CodedWarning("poor_fit", text))
     if x.min() > np.ptp(x):
-        warnings.append("Zero effort is far outside the data, so M is a long extrapolation.")
+        text = "Zero effort is far outside the data, so M is a long extrapolation."
+        warnings.append(CodedWarning("extrapolation", text))
     return conclude(
         "z_against_effort",
         "M",

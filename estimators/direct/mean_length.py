@@ -9,6 +9,7 @@ from estimators.direct.result import DirectEstimate, amounts, conclude, counts_f
 from estimators.errors import FitError, InputError
 from estimators.published import checks
 from estimators.published.inputs import as_columns
+from estimators.warnings import CodedWarning
 
 
 def beverton_holt(
@@ -37,9 +38,11 @@ def beverton_holt(
     se_of_mean = math.sqrt(float(fish @ (lengths - mean) ** 2) / (n - 1) / n)
 
     warnings = [text for texts in checks.find_doubts(growth).get(0, {}).values() for text in texts]
-    warnings.append("The SE takes k and linf_cm as exact. Their error is often the larger part.")
+    text = "The SE takes k and linf_cm as exact. Their error is often the larger part."
+    warnings.append(CodedWarning("rough_interval", text))
     if (oversize := float(fish[lengths > linf_cm].sum()) / n) > 0.05:
-        warnings.append(f"{oversize:.0%} of the fish exceed linf_cm, so Z may be too low.")
+        text = f"{oversize:.0%} of the fish exceed linf_cm, so Z may be too low."
+        warnings.append(CodedWarning("doubtful_input", text))
     return conclude(
         "beverton_holt",
         "Z",

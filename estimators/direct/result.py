@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import stats
 
 from estimators.errors import FitError, InputError
+from estimators.warnings import CodedWarning
 
 Array = NDArray[np.float64]
 # Far beyond any real count, length or effort, and small enough that sums of squares are finite.
@@ -67,9 +68,11 @@ def conclude(
         reach = float(stats.t.ppf(0.975, df)) * se
         low, high = max(estimate - reach, 0.0), estimate + reach
         if low == 0:
-            notes.append(f"The interval reaches zero: these data say little about {quantity}.")
+            text = f"The interval reaches zero: these data say little about {quantity}."
+            notes.append(CodedWarning("rough_interval", text))
     if quantity == "Z":
-        notes.append("This is Z, which is M only in an unfished stock.")
+        text = "This is Z, which is M only in an unfished stock."
+        notes.append(CodedWarning("estimates_z", text))
     annual = -math.expm1(-estimate)
     return DirectEstimate(
         method, quantity, estimate, se, low, high, annual, n, details, list(points), notes

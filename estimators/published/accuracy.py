@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from estimators.published import ESTIMATORS
-from estimators.published.derivations import derive
 from estimators.published.estimator import Array, Estimator
-from estimators.published.inputs import INPUTS, Mask
-from estimators.published.taxa import RANKS, Taxa
+from estimators.published.inputs import Mask
+from estimators.published.scoring import JUVENILE_LENGTH_FRACTION as JUVENILE_LENGTH_FRACTION
+from estimators.published.scoring import Scorer, without_repeats
+from estimators.warnings import CodedWarning
 
 # An SD from 20 values is itself uncertain by about 16%.
 MIN_SPECIES = 20
 NOTABLE_RATIO = 1.25
-JUVENILE_LENGTH_FRACTION = 0.5
 
 Basis = Literal["published_prior", "published", "database", "reference"]
 
@@ -56,44 +56,17 @@ class Evidence:
     """
 
     def __init__(self, records: pd.DataFrame) -> None:
-        self._records = records.reindex(
-            columns=["m", "group", "life_stage", "compilation", "same_measurement", *RANKS, *INPUTS]
-        )
-        self._groups = pd.factorize(self._records["group"])[0]
-        columns, _ = derive({name: self._column(name) for name in INPUTS})
-        juvenile = (self._records["life_stage"] == "juvenile").to_numpy(dtype=bool, na_value=False)
-        juvenile = juvenile | (columns["length_cm"] < JUVENILE_LENGTH_FRACTION * columns["linf_cm"])
-        self._links = pd.factorize(self._records["same_measurement"])[0]  # -1 for none
-        self._compilations = pd.Categorical(self._records["compilation"])
-        members = {taxa: self._members(taxa) for taxa in {e.taxa for e in ESTIMATORS.values()}}
-        self._errors: dict[str, Array] = {}
-        for estimator in ESTIMATORS.values():
-            errors = np.log(self._column("m")) - np.log(estimator.evaluate_plausible(columns))
-            suited = members[estimator.taxa] & (estimator.by_size | ~juvenile)
-            self._errors[estimator.id] = np.where(suited, errors, np.nan)
+        labels = records.reindex(columns=["group", "compilation", "same_measurement"])
+        self._groups = pd.factorize(labels["group"])[0]
+        self._links = pd.factorize(labels["same_measurement"])[0]
+        self._compilations = pd.Categorical(labels["compilation"])
+        scorer = Scorer(records, derived=True)
+        adult = ~scorer.juveniles()
+        self._errors = {
+            name: np.where(each.by_size | adult, scorer.errors(each, each.taxa), np.nan)
+            for name, each in ESTIMATORS.items()
+        }
         self.accuracy = {name: self._assess(estimator) for name, estimator in ESTIMATORS.items()}
-
-    def _column(self, name: str) -> Array:
-        return self._records[name].to_numpy(dtype=float, na_value=np.nan)
-
-    def _members(self, taxa: Taxa) -> Mask:
-        """Asked once for each combination of the ranks that matter, not once for each record."""
-        ranks = list({"class", *taxa.within, *taxa.outside})
-        combination = self._records.groupby(ranks, dropna=False).ngroup().to_numpy(dtype=int)
-        _, first, index = np.unique(combination, return_index=True, return_inverse=True)
-        answers = [
-            taxa.includes({rank: row[rank] for rank in ranks if isinstance(row[rank], str)})
-            for row in self._records[ranks].iloc[first].to_dict("records")
-        ]
-        return np.array([answer is True for answer in answers], dtype=bool)[index]
-
-    def _usable(self, errors: Array) -> Mask:
-        """Repeats are dropped last, as only one of them may have the estimator's inputs."""
-        rows = ~np.isnan(errors)
-        linked = np.flatnonzero(rows & (self._links >= 0))
-        rows[linked] = False
-        rows[linked[np.unique(self._links[linked], return_index=True)[1]]] = True
-        return np.asarray(rows)
 
     def _weights(self, rows: Mask) -> tuple[Array, int]:
         """Weights that sum to one, shared equally between species, and the number of species."""
@@ -101,7 +74,7 @@ class Evidence:
         return 1 / (counts[index] * len(counts)), len(counts)
 
     def _assess(self, estimator: Estimator) -> Accuracy:
-        rows = self._usable(self._errors[estimator.id])
+        rows = without_repeats(~np.isnan(self._errors[estimator.id]), self._links)
         errors = self._errors[estimator.id][rows]
         weights, n_species = self._weights(rows)
         measured = None
@@ -120,7 +93,7 @@ class Evidence:
 
         It is taken about zero, like the RMSE: a bias that two formulas share does not average out.
         """
-        rows = self._usable(self._errors[first] + self._errors[second])
+        rows = without_repeats(~np.isnan(self._errors[first] + self._errors[second]), self._links)
         weights, n_species = self._weights(rows)
         a, b = self._errors[first][rows], self._errors[second][rows]
         scale = np.sqrt((weights @ a**2) * (weights @ b**2))
@@ -174,4 +147,5 @@ def _discrepancy(measured: MeasuredError | None, claimed_sd: float) -> str | Non
         )
     if not findings:
         return None
-    return f"On {measured.n_species} species in the database, {', and '.join(findings)}."
+    text = f"On {measured.n_species} species in the database, {', and '.join(findings)}."
+    return CodedWarning("measured_error", text)

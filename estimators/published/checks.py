@@ -10,8 +10,10 @@ from estimators.errors import InputError
 from estimators.published.estimator import Estimator
 from estimators.published.inputs import INPUTS, Columns, Input, Mask, call_with, parameters_of
 from estimators.published.taxa import Taxonomy
+from estimators.warnings import CodedWarning
 
 MAX_CV = 2.0
+ESTIMATES_Z = CodedWarning("estimates_z", "Estimates Z, which is M only in an unfished stock.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class Check:
 
 
 CONTRADICTIONS = (
+    Check("t0", lambda t0: abs(t0) == 999, "t0 = {t0} is a code for unknown. Leave it blank."),
     Check("tmat", lambda tmat, tmax: tmat > tmax, "tmat ({tmat}) is above tmax ({tmax})."),
     Check("tc", lambda tc, tmax: tc >= tmax, "tc ({tc}) must be below tmax ({tmax})."),
     Check("t0", lambda t0, tmax: t0 >= tmax, "t0 ({t0}) must be below tmax ({tmax})."),
@@ -84,6 +87,7 @@ DOUBTS = (
         lambda lmat_cm, linf_cm: lmat_cm < 0.15 * linf_cm,
         "lmat_cm = {lmat_cm} is very small for linf_cm = {linf_cm}. Are both in cm?",
     ),
+    Check("n_effective", lambda n_effective: n_effective < 1, "n_effective is below one fish."),
     Check("age", lambda age, tmax: age > tmax, "age = {age} is above tmax = {tmax}."),
     Check("tmat", lambda tmat, tmax: tmat > tmax, "tmat = {tmat} is above tmax = {tmax}."),
     Check(
@@ -109,6 +113,12 @@ def find_errors(columns: Columns) -> dict[int, InputError]:
             for row in np.flatnonzero(rows).tolist():
                 text = message.format(value=f"{columns[field][row]:g}")
                 errors.setdefault(row, InputError(text, field))
+    return find_contradictions(columns) | errors
+
+
+def find_contradictions(columns: Columns) -> dict[int, InputError]:
+    """Find the first contradiction between inputs in each row that has one."""
+    errors: dict[int, InputError] = {}
     for check in CONTRADICTIONS:
         for row, text in check.findings(columns):
             errors.setdefault(row, InputError(text, check.field))
@@ -143,7 +153,7 @@ def find_doubts(columns: Columns) -> dict[int, dict[str, list[str]]]:
     doubts: dict[int, dict[str, list[str]]] = defaultdict(dict)
     for check in DOUBTS:
         for row, text in check.findings(columns):
-            doubts[row].setdefault(check.field, []).append(text)
+            doubts[row].setdefault(check.field, []).append(CodedWarning("doubtful_input", text))
     return dict(doubts)
 
 
@@ -164,17 +174,15 @@ def describe_range(low: float | None, high: float | None) -> str:
 
 
 def standing_warnings(estimator: Estimator, taxonomy: Taxonomy) -> list[str]:
-    """The warnings that depend on what the stock is, and not on its numbers."""
-    warnings = []
-    belongs = estimator.taxa.includes(taxonomy)
-    if belongs is False:
-        warnings.append(f"Made for {estimator.taxa.label}, and this stock is not one of them.")
-    elif belongs is None:
-        warnings.append(f"Made for {estimator.taxa.label} only.")
+    """Give the warnings that depend on what the stock is, and not on its numbers."""
+    warnings: list[str] = []
+    if not (belongs := estimator.taxa.includes(taxonomy)):
+        ending = " only" if belongs is None else ", and this stock is not one of them"
+        warnings.append(CodedWarning("other_taxa", f"Made for {estimator.taxa.label}{ending}."))
     if estimator.quantity == "Z":
-        warnings.append("Estimates Z, which is M only in an unfished stock.")
+        warnings.append(ESTIMATES_Z)
     if estimator.warning:
-        warnings.append(estimator.warning)
+        warnings.append(CodedWarning("formula_caveat", estimator.warning))
     if estimator.warning_for and estimator.warning_for[0].includes(taxonomy):
-        warnings.append(estimator.warning_for[1])
+        warnings.append(CodedWarning("formula_caveat", estimator.warning_for[1]))
     return warnings

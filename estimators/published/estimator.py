@@ -21,6 +21,39 @@ LARGEST_M = 1e4
 
 
 @dataclass(frozen=True)
+class Input:
+    """A number that describes a stock, and the values that it can have at all.
+
+    They lie between `above` and `below`. `zero_allowed` admits the lower limit itself, and
+    `limit_allowed` the upper one. Values that are merely unlikely are `checks.DOUBTS`.
+    """
+
+    name: str
+    label: str
+    unit: str
+    below: float
+    above: float = 0.0
+    zero_allowed: bool = False
+    limit_allowed: bool = False
+
+    @property
+    def takes_cv(self) -> bool:
+        """A CV means nothing on a scale with an arbitrary zero."""
+        return self.above >= 0
+
+    @property
+    def limits(self) -> str:
+        lower = "at least" if self.zero_allowed else "above"
+        upper = "at most" if self.limit_allowed else "below"
+        return f"{lower} {self.above:g} and {upper} {self.below:g} ({self.unit})"
+
+    def possible(self, values: Array) -> NDArray[np.bool_]:
+        """Tell which values lie within the limits."""
+        enough = values >= self.above if self.zero_allowed else values > self.above
+        return enough & (values <= self.below if self.limit_allowed else values < self.below)
+
+
+@dataclass(frozen=True)
 class StatedError:
     """An SD of ln M that is known without the user's database.
 
@@ -39,7 +72,8 @@ class Estimator:
     """One formula. The parameters of `compute` are its inputs; those with defaults are optional.
 
     `caveats` are for the catalogue. `warning` is grave enough to accompany every result, and
-    `warning_for` accompanies the results for some taxa.
+    `warning_for` accompanies the results for some taxa. `new_inputs` declares any input that
+    `inputs.py` lacks.
     """
 
     id: str
@@ -55,6 +89,7 @@ class Estimator:
     caveats: tuple[str, ...] = ()
     warning: str | None = None
     warning_for: tuple[Taxa, str] | None = None
+    new_inputs: tuple[Input, ...] = ()
 
     @cached_property
     def uses(self) -> tuple[str, ...]:

@@ -2,67 +2,51 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from estimators.published import ESTIMATORS
 from estimators.published.estimator import Array
+from estimators.published.estimator import Input as Input
 
 Columns = Mapping[str, Array]
 Mask = NDArray[np.bool_]
 
 
-@dataclass(frozen=True)
-class Input:
-    """Possible values lie strictly between `above` and `below`, or at 0 with `zero_allowed`."""
-
-    name: str
-    label: str
-    unit: str
-    below: float
-    above: float = 0.0
-    zero_allowed: bool = False
-
-    @property
-    def takes_cv(self) -> bool:
-        """A CV means nothing on a scale with an arbitrary zero."""
-        return self.above >= 0
-
-    @property
-    def limits(self) -> str:
-        lower = "at least" if self.zero_allowed else "above"
-        return f"{lower} {self.above:g} and below {self.below:g} ({self.unit})"
-
-    def possible(self, values: Array) -> Mask:
-        enough = values >= self.above if self.zero_allowed else values > self.above
-        return enough & (values < self.below)
-
-
+# Requests, options, sheets and forms all follow this list. It admits whatever a record can hold.
+_input = partial(Input, limit_allowed=True)
 INPUTS = {
     spec.name: spec
     for spec in (
-        Input("tmax", "Maximum observed age", "years", 1000),
-        Input("k", "Von Bertalanffy K", "per year", 100),
-        Input("linf_cm", "Asymptotic length Linf", "cm", 1e5),
-        Input("t0", "Von Bertalanffy t0", "years", 100, above=-100),
-        Input("winf_g", "Asymptotic wet weight Winf", "g", 1e9),
-        Input("tmat", "Age at 50% maturity", "years", 1000),
-        Input("lmat_cm", "Length at 50% maturity Lmat", "cm", 1e5),
-        Input("temperature_c", "Mean water temperature T", "°C", 100, above=-3),
-        Input("gsi", "Gonadosomatic index GSI, gonad over somatic weight", "fraction", 100),
-        Input("lw_a", "a in weight = a length^b", "for g and cm", 100),
-        Input("lw_b", "b in weight = a length^b", "no unit", 10),
-        Input("length_cm", "Length L at which M is wanted", "cm", 1e5),
-        Input("weight_g", "Wet weight W at which M is wanted", "g", 1e9),
-        Input("age", "Age at which M is wanted", "years", 1000, zero_allowed=True),
-        Input("n_effective", "Effective number n of fish aged", "fish", 1e15, above=0.5),
-        Input("tc", "Youngest age fully sampled", "years", 1000, zero_allowed=True),
+        _input("tmax", "Maximum observed age", "years", 1000),
+        _input("k", "Von Bertalanffy K", "per year", 1000),
+        _input("linf_cm", "Asymptotic length Linf", "cm", 1e5),
+        _input("t0", "Von Bertalanffy t0", "years", 1000, above=-1000, zero_allowed=True),
+        _input("winf_g", "Asymptotic wet weight Winf", "g", 1e9),
+        _input("tmat", "Age at 50% maturity", "years", 1000),
+        _input("lmat_cm", "Length at 50% maturity Lmat", "cm", 1e5),
+        _input("temperature_c", "Mean water temperature T", "°C", 100, above=-3, zero_allowed=True),
+        _input("gsi", "Gonadosomatic index GSI, gonad over somatic weight", "fraction", 100),
+        _input("lw_a", "a in weight = a length^b", "for g and cm", 1000),
+        _input("lw_b", "b in weight = a length^b", "no unit", 10),
+        _input("length_cm", "Length L at which M is wanted", "cm", 1e5),
+        _input("weight_g", "Wet weight W at which M is wanted", "g", 1e9),
+        _input("age", "Age at which M is wanted", "years", 1000, zero_allowed=True),
+        _input("n_effective", "Effective number n of fish aged", "fish", 1e15),
+        _input("tc", "Youngest age fully sampled", "years", 1000, zero_allowed=True),
         Input("survival", "Share P of fish that survive to tmax", "fraction", 1),
+        *(spec for estimator in ESTIMATORS.values() for spec in estimator.new_inputs),
     )
 }
+# The inputs that say at which size or age M is wanted.
+SIZE_FIELDS = ("age", "length_cm", "weight_g")
+
+for _estimator in ESTIMATORS.values():
+    if _undeclared := ", ".join(name for name in _estimator.uses if name not in INPUTS):
+        raise TypeError(f"{_estimator.id} uses {_undeclared}: declare that in its new_inputs.")
 
 # An input's uncertainty is given as e.g. tmax_cv, or as tmax_low and tmax_high.
 SPREAD_FIELDS = tuple(

@@ -11,6 +11,7 @@ from estimators.errors import InputError
 from estimators.priors import Prior, pool
 from estimators.published.accuracy import Evidence
 from estimators.published.results import Estimate
+from estimators.warnings import CodedWarning
 
 # About what the errors of ln M from tmax and from growth show in Then et al.'s data. Different
 # inputs are not independent evidence: whatever makes a stock unusual misleads both.
@@ -59,17 +60,17 @@ def pool_estimates(
         covariance[i, j] = covariance[j, i] = shared
 
     prior, shares = pool([member.m for member in members], covariance, weights)
-    warnings = []
+    warnings: list[str] = []
     for member, share in zip(members, shares, strict=True):
         if share == 0 and weights is None:
-            warnings.append(
+            text = (
                 f"{member.estimator} gets no weight: its errors follow those of an estimator "
                 "that is at least as precise. Give weights to include it anyway."
             )
+            warnings.append(CodedWarning("no_weight", text))
         if not prior.low <= member.m <= prior.high:
-            warnings.append(
-                f"{member.estimator} gives {member.m:.3g}, outside the prior's 95% interval."
-            )
+            text = f"{member.estimator} gives {member.m:.3g}, outside the prior's 95% interval."
+            warnings.append(CodedWarning("outside_prior", text))
     return Pooled(prior, shares, correlations, warnings)
 
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.errors import InputError
-from estimators.priors import interval
 from estimators.published import checks
 from estimators.published.accuracy import Accuracy, Evidence
 from estimators.published.derivations import Derivation, derive, trace
@@ -16,16 +15,24 @@ from estimators.published.inputs import INPUTS, Columns, as_columns
 from estimators.published.propagation import InputSpread, propagate, uncertain_inputs
 from estimators.published.results import Derived, Estimate, Skipped, StockResult
 from estimators.published.taxa import Taxonomy
+from estimators.taxonomy import RANKS
+from estimators.warnings import CodedWarning
 
 _NOTABLE_LOSS = 0.05
 
 
 @dataclass(frozen=True, slots=True)
 class Stock:
-    """`values` holds the known inputs and their spreads, such as `tmax` and `tmax_cv`."""
+    """A stock. `values` holds its known inputs and their spreads, such as `tmax` and `tmax_cv`."""
 
     values: Mapping[str, float]
     taxonomy: Taxonomy
+    taxonomy_warnings: Sequence[str] = ()
+
+    @property
+    def names_a_taxon(self) -> bool:
+        """Whether it names an order or a lower taxon, and so can have relatives."""
+        return not self.taxonomy.keys().isdisjoint(RANKS[:-1])
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +48,7 @@ class _Row:
 def predict_stocks(
     stocks: Sequence[Stock], estimators: Sequence[Estimator], evidence: Evidence, seed: int
 ) -> list[StockResult | InputError]:
-    """A result for each stock, or the error of its inputs. No stock affects another."""
+    """Apply the estimators to each stock. One with impossible inputs gets the error instead."""
     given = as_columns([stock.values for stock in stocks])
     midpoints = _fill_midpoints(given)
     errors = checks.find_errors(given)
@@ -146,24 +153,17 @@ class _Evaluation:
         used = [name for name in row.values if name in traced]
         derived = [rule.field for rule in row.applied if rule.field in traced]
         spread = self.spreads[row.index, estimator.id] if traced & row.uncertain else None
-        log_sd = self.accuracy.log_sd
-        if log_sd is not None and spread:
-            log_sd = math.hypot(log_sd, spread.log_sd)
-        low, high = (None, None) if log_sd is None else interval(m, log_sd)
         # An M for one size does not hold throughout life.
         tmax = None if estimator.by_size else row.values.get("tmax")
-        return Estimate(
+        return Estimate.of(
+            m,
+            self.accuracy.log_sd,
+            spread,
+            tmax,
             estimator=estimator.id,
             family=estimator.family,
             quantity=estimator.quantity,
-            m=m,
-            low=low,
-            high=high,
-            log_sd=log_sd,
             interval_basis=self.accuracy.basis,
-            input_spread=spread,
-            annual_mortality=-math.expm1(-m),
-            survival_to_tmax=None if tmax is None else math.exp(-m * tmax),
             based_on=[name for name in used if name not in derived],
             derived=derived,
             warnings=self._warnings(row, used, spread),
@@ -171,22 +171,19 @@ class _Evaluation:
 
     def _warnings(self, row: _Row, used: list[str], spread: InputSpread | None) -> list[str]:
         warnings = [text for name in used for text in row.doubts.get(name, ())]
-        warnings += [
-            f"{name} = {row.values[name]:.4g} is outside the range it was fitted to ({limits})."
-            for name, rows, limits in self.limits
-            if rows[row.index]
-        ]
+        for name, rows, limits in self.limits:
+            if rows[row.index]:
+                text = f"{name} = {row.values[name]:.4g} is outside the range it was fitted to"
+                warnings.append(CodedWarning("extrapolation", f"{text} ({limits})."))
         warnings += checks.standing_warnings(self.estimator, row.taxonomy)
         warnings += [
-            f"{name} was not given and is taken as {default:g}."
+            CodedWarning("default_used", f"{name} was not given and is taken as {default:g}.")
             for name, default in self.estimator.defaults.items()
             if name not in row.values
         ]
         if spread and spread.lost > _NOTABLE_LOSS:
-            warnings.append(
-                f"{spread.lost:.0%} of the simulated inputs were impossible or gave no M. "
-                "The interval leaves them out."
-            )
+            text = f"{spread.lost:.0%} of the simulated inputs were impossible or gave no M."
+            warnings.append(CodedWarning("draws_lost", f"{text} The interval leaves them out."))
         if self.accuracy.warning:
             warnings.append(self.accuracy.warning)
         return warnings

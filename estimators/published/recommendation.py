@@ -1,7 +1,8 @@
 """Which estimate to use, and where the three recent studies part company."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Self
 
 from estimators.published.results import Estimate
 from estimators.published.taxa import ANY, ELASMOBRANCHS, Taxa, Taxonomy
@@ -86,6 +87,13 @@ class Recommendation:
     log_sd: float | None
     reason: str
     warnings: list[str]
+    warning_codes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, best: Estimate, reason: str) -> Self:
+        """Recommend this estimate."""
+        numbers = best.m, best.low, best.high, best.log_sd
+        return cls(best.estimator, *numbers, reason, best.warnings, best.warning_codes)
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,15 +111,7 @@ def recommend(estimates: Mapping[str, Estimate], taxonomy: Taxonomy) -> Recommen
     for preference in PREFERENCES:
         best = estimates.get(preference.estimator)
         if best and preference.taxa.includes(taxonomy):
-            return Recommendation(
-                best.estimator,
-                best.m,
-                best.low,
-                best.high,
-                best.log_sd,
-                preference.reason,
-                best.warnings,
-            )
+            return Recommendation.of(best, preference.reason)
     return None
 
 

@@ -1,11 +1,14 @@
 """What the published estimators say about one stock."""
 
-from dataclasses import dataclass
-from typing import Literal
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self
 
+from estimators.priors import interval
 from estimators.published.accuracy import Basis
 from estimators.published.estimator import Family
 from estimators.published.propagation import InputSpread
+from estimators.warnings import code_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +33,33 @@ class Estimate:
     based_on: list[str]
     derived: list[str]
     warnings: list[str]
+    warning_codes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.warning_codes[:] = map(code_of, self.warnings)
+
+    @classmethod
+    def of(
+        cls,
+        m: float,
+        own_sd: float | None,
+        spread: InputSpread | None,
+        tmax: float | None,
+        **described: Any,
+    ) -> Self:
+        """Work out the interval and survival of `m`. `described` holds the other fields."""
+        log_sd = math.hypot(own_sd, spread.log_sd) if own_sd is not None and spread else own_sd
+        low, high = (None, None) if log_sd is None else interval(m, log_sd)
+        return cls(
+            m=m,
+            low=low,
+            high=high,
+            log_sd=log_sd,
+            input_spread=spread,
+            annual_mortality=-math.expm1(-m),
+            survival_to_tmax=None if tmax is None else math.exp(-m * tmax),
+            **described,
+        )
 
 
 @dataclass(frozen=True, slots=True)

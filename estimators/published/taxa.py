@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-RANKS = ("species", "genus", "family", "order", "class", "habitat")
-# Keyed by RANKS. What is unknown is absent.
+from estimators.taxonomy import TAXON_FIELDS
+
+RANKS = TAXON_FIELDS  # its released name
+# Keyed by TAXON_FIELDS. What is unknown is absent.
 Taxonomy = Mapping[str, str]
 
 
@@ -22,7 +24,7 @@ class Taxa:
     general: bool = False
 
     def includes(self, taxonomy: Taxonomy) -> bool | None:
-        """None when too little is known about the stock to tell."""
+        """Tell whether the stock belongs; None when too little is known about it."""
         undecided = False
         for wanted, ranks in ((True, self.within), (False, self.outside)):
             for rank, names in ranks.items():
@@ -39,7 +41,10 @@ def _names(text: str) -> frozenset[str]:
 
 _CARTILAGINOUS = _names("Elasmobranchii Chondrichthyes")
 _BONY = _names("Actinopterygii Actinopteri Teleostei Osteichthyes Chondrostei Holostei")
-_OTHER_FISH = _names("Holocephali Sarcopterygii Myxini Cephalaspidomorphi Petromyzonti Pisces")
+_OTHER_FISH = _names(
+    "Holocephali Cladistii Sarcopterygii Dipneusti Coelacanthi Myxini Cephalaspidomorphi "
+    "Petromyzonti Pisces"
+)
 _FISH = _CARTILAGINOUS | _BONY | _OTHER_FISH
 _MOLLUSCS = _names("Bivalvia Gastropoda Cephalopoda Polyplacophora")
 # Perciformes as understood in 2007, with the orders since split from it.

@@ -12,6 +12,7 @@ from estimators.refit.forms.log_linear import LogLinear
 from estimators.refit.model import Model, Options
 from estimators.refit.sample import Sample
 from estimators.refit.terms import TERMS, indicator
+from estimators.warnings import CodedWarning
 
 # The values of `taxon`, and the field that each reads.
 TAXON_FIELDS = {"elasmobranch": "class", "class": "class", "order": "order", "family": "family"}
@@ -110,19 +111,21 @@ class FactorFit(FormFit):
     def cautions(self) -> list[str]:
         if not self.factor.pooled:
             return []
-        return [
+        text = (
             f"Taxa with fewer than {LEAST_SPECIES} species share the intercept of "
             f"{self.factor.baseline}: {', '.join(self.factor.pooled)}."
-        ]
+        )
+        return [CodedWarning("pooled_taxa", text)]
 
     def cautions_for(self, stock: Mapping[str, Any]) -> list[str]:
         cautions, factor = super().cautions_for(stock), self.factor
         name = str(stock[factor.field])
         if name.casefold() not in {met.casefold() for met in factor.met}:
-            cautions.append(
+            text = (
                 f"No fitted record is of the {factor.field} {name}. Check its spelling: "
                 f"a name that is not recognised gets the intercept of {factor.baseline}."
             )
+            cautions.append(CodedWarning("unknown_taxon", text))
         return cautions
 
     def to_document(self) -> dict[str, Any]:

@@ -5,7 +5,7 @@ two classes and is listed in `catalogue.MODELS`.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,6 +14,8 @@ import pandas as pd
 from estimators.errors import InputError
 from estimators.refit.forms.base import Scale
 from estimators.refit.sample import Columns, Floats, Integers, Progress, Sample
+from estimators.taxonomy import Background
+from estimators.warnings import CodedWarning
 
 Options = Mapping[str, tuple[str, ...]]
 
@@ -48,6 +50,8 @@ class Model(ABC):
     most_repeats: int | None = None
     # Whether its standard errors allow for several records of one species.
     pools_species: bool = False
+    # Whether it must be given the classification and the studies without M.
+    uses_background: bool = False
 
     @property
     @abstractmethod
@@ -87,6 +91,14 @@ class Model(ABC):
     def _configured(self, options: Options) -> "Model":
         return self
 
+    def with_background(self, background: Background) -> "Model":
+        """Give the model what is known of fishes besides their M, if it `uses_background`."""
+        return self
+
+    def limited_to(self, inputs: Sequence[str]) -> "Model":
+        """Keep the model to these inputs, if it would otherwise use whatever a record has."""
+        return self
+
     def sample(self, frame: pd.DataFrame) -> Sample:
         return Sample.of(frame, (*self.needs, *self.optional))
 
@@ -109,6 +121,8 @@ class Fit(ABC):
     interval_method: str
     # The least and greatest value of each numeric input among the fitted records.
     ranges: Mapping[str, tuple[float, float]]
+    # Further sentences for a methods paragraph.
+    method_notes: tuple[str, ...] = ()
 
     @property
     @abstractmethod
@@ -140,15 +154,33 @@ class Fit(ABC):
         """The share of held-out M inside their 95% intervals, where that can be told."""
         return None
 
+    def details(self) -> dict[str, Any] | None:
+        """Report whatever this kind of model has to say beyond its coefficients."""
+        return None
+
+    def details_for(self, columns: Columns) -> Sequence[Any] | None:
+        """Report, for each stock, whatever this kind of model has to say beyond its M."""
+        return None
+
     def cautions(self) -> list[str]:
-        """What a user should know about this fit."""
+        """Give the warnings about this fit."""
         return []
 
     def cautions_for(self, stock: Mapping[str, Any]) -> list[str]:
-        """What a user should know about the prediction for one stock."""
-        return [
+        """Give the warnings about the prediction for one stock."""
+        return extrapolation_warnings(self.ranges, stock)
+
+
+def extrapolation_warnings(
+    ranges: Mapping[str, tuple[float, float]], stock: Mapping[str, Any]
+) -> list[str]:
+    """Warn of each of the stock's inputs that lies outside the range of the fitted records."""
+    return [
+        CodedWarning(
+            "extrapolation",
             f"{name} = {stock[name]:g} is outside the fitted range ({low:g} to {high:g}), "
-            "so this is an extrapolation."
-            for name, (low, high) in self.ranges.items()
-            if stock.get(name) is not None and not low <= stock[name] <= high
-        ]
+            "so this is an extrapolation.",
+        )
+        for name, (low, high) in ranges.items()
+        if stock.get(name) is not None and not low <= stock[name] <= high
+    ]

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from estimators.taxonomy import TAXON_FIELDS
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
@@ -15,7 +17,7 @@ Columns = Mapping[str, NDArray[Any]]
 # Told the name of a stage, the units of work done and the units in all.
 Progress = Callable[[str, int, int], None]
 
-TEXT_FIELDS = frozenset({"class", "order", "family", "genus", "species", "habitat"})
+TEXT_FIELDS = frozenset(TAXON_FIELDS)
 
 
 def no_progress(stage: str, done: int, total: int) -> None:

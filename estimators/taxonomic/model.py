@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.taxonomic.census import Census
-from estimators.taxonomic.designs import weights_of
+from estimators.refit.sample import Floats
+from estimators.taxonomic.dataset import Training, predictor_columns
 from estimators.taxonomic.elimination import (
     Problem,
     climb,
@@ -15,11 +15,10 @@ from estimators.taxonomic.elimination import (
     means_by_level,
     reml_criterion,
     sum_of_squares,
+    weights_of,
 )
-from estimators.taxonomic.relatives import UsualValue
-from estimators.taxonomic.training import Training, predictor_columns
-from estimators.taxonomic.traits import to_natural_scale
-from estimators.taxonomic.tree import Floats, Lineage
+from estimators.taxonomic.traits import UsualValue, to_natural_scale
+from estimators.taxonomic.tree import Lineage, TaxonIndex
 
 _NEGLIGIBLE_WEIGHT = 1e-12
 _STOCKS_AT_ONCE = 10_000
@@ -34,11 +33,11 @@ class LogNormal(NamedTuple):
 
 @dataclass(frozen=True)
 class TaxonomicModel:
-    """One regression for each taxon. Nodes run from the root through the ranks, as in `census`."""
+    """One regression for each taxon, whose nodes are numbered as in `taxon_index`."""
 
     traits: tuple[str, ...]
     usual: tuple[UsualValue, ...]
-    census: Census
+    taxon_index: TaxonIndex
     coefficients: Floats
     """[node, predictor]"""
     spread: Floats
@@ -50,7 +49,7 @@ class TaxonomicModel:
     def predict(self, lineages: Sequence[Lineage], values: Mapping[str, Floats]) -> LogNormal:
         """Each stock is answered by the lowest of its taxa that has records."""
         columns = predictor_columns(self.traits, self.usual, lineages, values)
-        nodes = self.census.nodes(lineages)
+        nodes = self.taxon_index.nodes(lineages)
         variance = np.empty(len(nodes))
         for start in range(0, len(nodes), _STOCKS_AT_ONCE):
             part = slice(start, start + _STOCKS_AT_ONCE)
@@ -61,7 +60,7 @@ class TaxonomicModel:
     def factors(self, lineages: Sequence[Lineage], values: Mapping[str, Floats]) -> Floats:
         """[stock, rank]: what the records of each of its taxa multiply M by, given those above."""
         columns = predictor_columns(self.traits, self.usual, lineages, values)
-        paths = self.census.paths[self.census.nodes(lineages)]
+        paths = self.taxon_index.paths[self.taxon_index.nodes(lineages)]
         by_level = np.einsum("ni,nli->nl", columns, self.coefficients[paths])
         return np.asarray(np.exp(np.diff(by_level, axis=1)))
 
@@ -90,7 +89,7 @@ def fit(training: Training) -> TaxonomicModel:
     return TaxonomicModel(
         training.traits,
         training.usual,
-        Census.of(problem.tree),
+        TaxonIndex.of(problem.tree),
         coefficients,
         spread,
         root_covariance,

@@ -1,6 +1,6 @@
 """The taxonomic model as one of the refit models."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations
@@ -13,16 +13,18 @@ from scipy.special import ndtri
 
 from estimators.errors import FitError, InputError
 from estimators.refit.model import Coefficient, Fit, Model, Options, Predicted
-from estimators.refit.sample import Columns, Floats, Integers, Progress, Sample
-from estimators.taxonomic import document
-from estimators.taxonomic.answers import Answer, answers, cautions
-from estimators.taxonomic.background import Background, Taxonomy
-from estimators.taxonomic.holdout import coverage, leave_out, log_means_without
+from estimators.refit.sample import Columns, Floats, Integers, Progress, Sample, columns_of
+from estimators.taxonomic import TAXONOMIC, serialization
+from estimators.taxonomic.dataset import Dataset, Traits, rows_by_traits
 from estimators.taxonomic.model import LogNormal, TaxonomicModel, fit
-from estimators.taxonomic.namesakes import namesakes
-from estimators.taxonomic.pool import Pool, Traits, rows_by_traits, trait_values
+from estimators.taxonomic.prediction import Answer, answers, stock_warnings
+from estimators.taxonomic.reml import fit_random_intercepts
+from estimators.taxonomic.synonyms import possible_synonyms
 from estimators.taxonomic.traits import TRAITS, ordered_traits
-from estimators.taxonomic.tree import RANKS, Lineage
+from estimators.taxonomic.tree import TREE_RANKS, Lineage, lineages_in
+from estimators.taxonomic.validation import coverage, leave_out, log_means_without
+from estimators.taxonomy import Background, Classification
+from estimators.warnings import CodedWarning
 
 NO_TRAITS = "none"
 _NAMED = 5
@@ -33,13 +35,21 @@ _TAXA = "effects of order, family, genus and species"
 class TaxonomicRefit(Model):
     """With no `traits` fixed, each record and stock is predicted from the traits that it has."""
 
-    id: str = "taxonomic"
+    id: str = TAXONOMIC
     name: str = "Taxonomic mixed model"
     options: Options = field(default_factory=lambda: {"traits": ()})
     background: Background = field(default_factory=Background)
     # Each fold is hundreds of fits. `cv=loo` is exact, needs no repeats, and is as quick.
     most_repeats: int | None = 1
     pools_species: bool = True
+    uses_background: bool = True
+
+    def with_background(self, background: Background) -> Model:
+        return replace(self, background=background)
+
+    def limited_to(self, inputs: Sequence[str]) -> Model:
+        traits = tuple(name for name in inputs if name in TRAITS) or (NO_TRAITS,)
+        return self if self.is_fixed else self.with_options({"traits": traits})
 
     def _configured(self, options: Options) -> Model:
         names = options["traits"]
@@ -69,7 +79,7 @@ class TaxonomicRefit(Model):
 
     @property
     def optional(self) -> tuple[str, ...]:
-        return (*(() if self.is_fixed else TRAITS), *RANKS)
+        return (*(() if self.is_fixed else TRAITS), *TREE_RANKS)
 
     @property
     def positive(self) -> tuple[str, ...]:
@@ -79,22 +89,22 @@ class TaxonomicRefit(Model):
     def fit(self, sample: Sample) -> "TaxonomicFit":
         if sample.n > 1 and np.ptp(sample.m) == 0:
             raise FitError(f"M is the same in all {sample.n} records, so there is nothing to fit.")
-        pool = Pool(sample.records, self.background.studies)
+        dataset = Dataset(sample.records, self.background.studies)
         choices = {
-            given: self.inputs if self.is_fixed else pool.usable(given)
+            given: self.inputs if self.is_fixed else dataset.usable(given)
             for size in range(len(TRAITS) + 1)
             for given in combinations(TRAITS, size)
         }
-        groups = rows_by_traits(pool.values, choices.__getitem__)
+        groups = rows_by_traits(dataset.values, choices.__getitem__)
         commonest = max(groups, key=lambda traits: len(groups[traits]), default=self.inputs)
-        return TaxonomicFit(self, self.background.taxonomy, choices, commonest, {}, pool)
+        return TaxonomicFit(self, self.background.classification, choices, commonest, {}, dataset)
 
     def restore(self, saved: Mapping[str, Any]) -> "TaxonomicFit":
-        usual = document.usual_from_document(saved["usual"])
-        models = [document.model_from_document(each, usual) for each in saved["models"]]
+        usual = serialization.usual_from_document(saved["usual"])
+        models = [serialization.model_from_document(each, usual) for each in saved["models"]]
         return TaxonomicFit(
             self,
-            Taxonomy(**saved["taxonomy"]),
+            Classification(**saved["taxonomy"]),
             {tuple(given): tuple(used) for given, used in saved["choices"]},
             tuple(saved["shown"]),
             {each.traits: each for each in models},
@@ -116,26 +126,31 @@ class TaxonomicFit(Fit):
     def __init__(
         self,
         model: TaxonomicRefit,
-        taxonomy: Taxonomy,
+        classification: Classification,
         choices: Mapping[Traits, Traits],
         shown: Traits,
         models: dict[Traits, TaxonomicModel],
-        pool: Pool | None = None,
+        dataset: Dataset | None = None,
     ) -> None:
-        self.model, self.taxonomy, self.choices = model, taxonomy, choices
-        self._models, self._pool = models, pool
+        self.model, self.classification, self.choices = model, classification, choices
+        self._models, self._dataset = models, dataset
         self.shown = self._model_for(shown)
         self.ranges = self.shown.ranges
+        if self.shown.usual:
+            self.method_notes = (
+                "The usual traits of relatives come from the database's studies of other species "
+                "that give no M, which the data hash does not cover.",
+            )
 
     @property
-    def pool(self) -> Pool:
-        if self._pool is None:
+    def dataset(self) -> Dataset:
+        if self._dataset is None:
             raise FitError("A saved fit holds no records, so it cannot be refitted.")
-        return self._pool
+        return self._dataset
 
     def _model_for(self, traits: Traits) -> TaxonomicModel:
         if traits not in self._models:
-            self._models[traits] = fit(self.pool.training(traits))
+            self._models[traits] = fit(self.dataset.training(traits))
         return self._models[traits]
 
     def _terms(self) -> list[str]:
@@ -161,9 +176,9 @@ class TaxonomicFit(Fit):
     def _by_model(
         self, stocks: pd.DataFrame
     ) -> Iterator[tuple[Integers, TaxonomicModel, list[Lineage], dict[str, Floats]]]:
-        values = trait_values(stocks)
-        names = stocks.reindex(columns=list(RANKS)).itertuples(index=False)
-        lineages = [self.taxonomy.place(dict(zip(RANKS, row, strict=True)))[0] for row in names]
+        values = columns_of(stocks, TRAITS)
+        resolved = (self.classification.resolve(each._asdict()) for each in lineages_in(stocks))
+        lineages = [Lineage.of(names) for names, _ in resolved]
         for traits, rows in rows_by_traits(values, self.choices.__getitem__).items():
             chosen = {name: values[name][rows] for name in traits}
             yield rows, self._model_for(traits), [lineages[row] for row in rows], chosen
@@ -177,8 +192,24 @@ class TaxonomicFit(Fit):
         with np.errstate(over="ignore"):
             return Predicted(*(np.exp(found.log_mean + shift) for shift in (0, -reach, reach)))
 
-    def answers(self, columns: Columns) -> list[Answer]:
-        """For each stock, its prior and the relatives that informed it."""
+    def details(self) -> dict[str, Any]:
+        """Report the weights of the designs, and the plain form as R's lmer gives it."""
+        plain = fit_random_intercepts(self.dataset.training(self.shown.traits))
+        names = ("intercept", *self.shown.traits)
+        return {
+            "traits": list(self.shown.traits),
+            "n_records": self.shown.taxon_index.n_records,
+            "design_weights": self.shown.design_weights,
+            "random_intercepts": {
+                "coefficients": dict(zip(names, plain.model.overall()[0].tolist(), strict=True)),
+                "se": dict(zip(names, plain.standard_errors.tolist(), strict=True)),
+                "sd": plain.sd,
+                "reml_criterion": plain.criterion,
+            },
+        }
+
+    def details_for(self, columns: Columns) -> list[Answer]:
+        """Report each stock's prior, and the relatives that informed it."""
         stocks = pd.DataFrame(dict(columns))
         found: dict[int, Answer] = {}
         for rows, model, lineages, values in self._by_model(stocks):
@@ -188,10 +219,10 @@ class TaxonomicFit(Fit):
     @cached_property
     def _without_own_species(self) -> LogNormal:
         """Each record as predicted without its species."""
-        found = LogNormal(*np.full((2, len(self.pool.records)), np.nan))
-        for traits, rows in rows_by_traits(self.pool.values, self.choices.__getitem__).items():
-            within = np.searchsorted(self.pool.rows(traits), rows)
-            log_mean, log_sd = leave_out(self.pool.training(traits))
+        found = LogNormal(*np.full((2, len(self.dataset.records)), np.nan))
+        for traits, rows in rows_by_traits(self.dataset.values, self.choices.__getitem__).items():
+            within = np.searchsorted(self.dataset.rows(traits), rows)
+            log_mean, log_sd = leave_out(self.dataset.training(traits))
             found.log_mean[rows], found.log_sd[rows] = log_mean[within], log_sd[within]
         return found
 
@@ -203,9 +234,9 @@ class TaxonomicFit(Fit):
             sample.columns["species"], return_index=True, return_inverse=True
         )
         log_m = np.full(folds.shape, np.nan)
-        groups = rows_by_traits(self.pool.values, self.choices.__getitem__)
+        groups = rows_by_traits(self.dataset.values, self.choices.__getitem__)
         for done, (traits, rows) in enumerate(groups.items(), 1):
-            training, known = self.pool.training(traits), self.pool.rows(traits)
+            training, known = self.dataset.training(traits), self.dataset.rows(traits)
             for predicted, dealt in zip(log_m, folds[:, first[species]], strict=True):
                 for fold in np.unique(dealt[rows]):
                     held = np.flatnonzero(dealt[known] == fold)
@@ -221,31 +252,34 @@ class TaxonomicFit(Fit):
     def to_document(self) -> dict[str, Any]:
         models = [self._model_for(traits) for traits in dict.fromkeys(self.choices.values())]
         return {
-            "taxonomy": {"parents": self.taxonomy.parents, "accepted": self.taxonomy.accepted},
+            "taxonomy": vars(self.classification),
             "choices": [[list(given), list(used)] for given, used in self.choices.items()],
             "shown": list(self.shown.traits),
-            "usual": document.usual_to_document(max((each.usual for each in models), key=len)),
-            "models": [document.model_to_document(each) for each in models],
+            "usual": serialization.usual_to_document(max((each.usual for each in models), key=len)),
+            "models": [serialization.model_to_document(each) for each in models],
         }
 
     def cautions(self) -> list[str]:
-        warnings = []
-        if len(rows_by_traits(self.pool.values, self.choices.__getitem__)) > 1:
-            warnings.append(
+        warnings: list[str] = []
+        if len(rows_by_traits(self.dataset.values, self.choices.__getitem__)) > 1:
+            text = (
                 "Each record is predicted from the traits that it has, so the errors are those of "
                 f"a mixture. The equation is for {', '.join(self.shown.traits) or 'taxon alone'}. "
                 "Give `traits` to fix the traits used."
             )
-        if groups := namesakes(self.pool.lineages):
-            warnings.append(
+            warnings.append(CodedWarning("mixed_traits", text))
+        if groups := possible_synonyms(self.dataset.lineages):
+            text = (
                 "These may be one species under two names, which would flatter the "
                 f"cross-validation a little: {'; '.join(map(' and '.join, groups[:_NAMED]))}. "
                 "If so, a curator can merge them."
             )
+            warnings.append(CodedWarning("possible_synonyms", text))
         return warnings
 
     def cautions_for(self, stock: Mapping[str, Any]) -> list[str]:
-        lineage, warnings = self.taxonomy.place(stock)
+        names, warnings = self.classification.resolve(stock)
         given = tuple(name for name in TRAITS if name in stock)
         offered = () if self.model.is_fixed else given
-        return warnings + cautions(self._model_for(self.choices[given]), lineage, stock, offered)
+        model = self._model_for(self.choices[given])
+        return warnings + stock_warnings(model, Lineage.of(names), stock, offered)

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import minimize
 
-from estimators.taxonomic.census import Census
+from estimators.refit.sample import Floats
+from estimators.taxonomic.dataset import Training
 from estimators.taxonomic.elimination import Problem, climb, reml_criterion, sum_of_squares
 from estimators.taxonomic.model import TaxonomicModel, average
-from estimators.taxonomic.training import Training
-from estimators.taxonomic.tree import LEVELS, RANKS, Floats
+from estimators.taxonomic.tree import LEVELS, TREE_RANKS, TaxonIndex
 
 _STEP = 1e-6
 _LARGEST_RATIO = 1e4
@@ -39,14 +39,14 @@ def fit_random_intercepts(training: Training) -> RandomIntercepts:
     model = TaxonomicModel(
         training.traits,
         (),
-        Census.of(problem.tree),
+        TaxonIndex.of(problem.tree),
         *average(problem, ratios, np.ones(1)),
         design_weights={"intercepts": 1.0},
         ranges=training.ranges,
     )
     sd = {
         rank: float(np.sqrt(variance * ratios[level, 0, 0])) if level in free else None
-        for level, rank in enumerate(RANKS, start=1)
+        for level, rank in enumerate(TREE_RANKS, start=1)
     }
     return RandomIntercepts(
         model,

@@ -1,21 +1,20 @@
-"""The taxonomy of a set of records, as a tree of numbered nodes."""
+"""The taxonomy of a set of records: a tree of numbered nodes, and an index for placing stocks."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+import pandas as pd
 from scipy import sparse
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from estimators.refit.sample import Integers
+from estimators.taxonomy import normalised
 
-RANKS = ("order", "family", "genus", "species")
-# Level 0 is the root, which holds what all the records share.
-LEVELS = len(RANKS) + 1
 _UNNAMED = "?"
+SPECIES_NAMED = 10
 
 
 class Lineage(NamedTuple):
@@ -26,9 +25,19 @@ class Lineage(NamedTuple):
     genus: str | None = None
     species: str | None = None
 
+    @classmethod
+    def of(cls, names: Mapping[str, str]) -> "Lineage":
+        """Take the lineage from a stock's names by rank."""
+        return cls(*map(names.get, cls._fields))
+
+
+# All the records are fishes, so the tree has no classes. Level 0 is its root.
+TREE_RANKS = Lineage._fields
+LEVELS = len(TREE_RANKS) + 1
+
 
 def level_of(rank: str) -> int:
-    return RANKS.index(rank) + 1
+    return TREE_RANKS.index(rank) + 1
 
 
 def is_named(taxon: str) -> bool:
@@ -40,9 +49,9 @@ def is_named(taxon: str) -> bool:
 class Tree:
     names: list[list[str]]
     """By level, the name of each node."""
-    parents: list[Indices]
+    parents: list[Integers]
     """By level, each node's parent in the level above."""
-    nodes: list[Indices]
+    nodes: list[Integers]
     """By level, the node of each record."""
     totals: list[sparse.csr_array]
     """By level, the matrix that sums over each node's children (for species, its records)."""
@@ -50,7 +59,7 @@ class Tree:
     @classmethod
     def of(cls, lineages: Sequence[Lineage]) -> "Tree":
         names: list[list[str]] = []
-        nodes: list[Indices] = []
+        nodes: list[Integers] = []
         for column in [[""] * len(lineages), *_nested_names(lineages)]:
             names.append(sorted(set(column)))
             number = {name: position for position, name in enumerate(names[-1])}
@@ -75,7 +84,7 @@ def _nested_names(lineages: Sequence[Lineage]) -> list[list[str]]:
     of its own, because two fishes of unknown family are not relatives.
     """
     columns = [[row.species or f"{_UNNAMED}{number}" for number, row in enumerate(lineages)]]
-    for position in reversed(range(len(RANKS) - 1)):
+    for position in reversed(range(len(TREE_RANKS) - 1)):
         votes: dict[str, Counter[str]] = defaultdict(Counter)
         for child, lineage in zip(columns[0], lineages, strict=True):
             if name := lineage[position]:
@@ -85,3 +94,93 @@ def _nested_names(lineages: Sequence[Lineage]) -> list[list[str]]:
         }
         columns.insert(0, [parent.get(child, _UNNAMED + child) for child in columns[0]])
     return columns
+
+
+def lineages_in(frame: pd.DataFrame) -> list[Lineage]:
+    """Read the lineage of each row of a table."""
+    rows = frame.reindex(columns=list(TREE_RANKS)).itertuples(index=False)
+    return [Lineage(*map(normalised, row)) for row in rows]
+
+
+@dataclass(frozen=True, slots=True)
+class Taxon:
+    """`species` names up to ten of them, those with the most records first."""
+
+    rank: str
+    name: str
+    n_records: int
+    n_species: int
+    species: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class TaxonIndex:
+    """Nodes are numbered from the root, 0, through the orders and on to the species."""
+
+    names: list[list[str]]
+    parents: list[list[int]]
+    records: list[int]
+    """Of each species."""
+
+    @classmethod
+    def of(cls, tree: Tree) -> "TaxonIndex":
+        parents = [level.tolist() for level in tree.parents]
+        return cls(tree.names, parents, np.bincount(tree.nodes[-1]).tolist())
+
+    @cached_property
+    def n_records(self) -> int:
+        return sum(self.records)
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return [sum(map(len, self.names[:level])) for level in range(LEVELS)]
+
+    @cached_property
+    def _numbers(self) -> list[dict[str, int]]:
+        return [
+            {name: start + position for position, name in enumerate(names) if is_named(name)}
+            for start, names in zip(self._starts[1:], self.names[1:], strict=True)
+        ]
+
+    def node(self, lineage: Lineage) -> int:
+        """The lowest taxon of `lineage` that has records, or else the root."""
+        for numbers, name in zip(reversed(self._numbers), reversed(lineage), strict=True):
+            if name in numbers:
+                return numbers[name]
+        return 0
+
+    def nodes(self, lineages: Sequence[Lineage]) -> Integers:
+        return np.array([self.node(lineage) for lineage in lineages], dtype=np.intp)
+
+    @cached_property
+    def paths(self) -> Integers:
+        """[node, level]: the way down to each node, which then repeats to fill the row."""
+        blocks = [np.zeros((1, LEVELS), dtype=np.intp)]
+        for level in range(1, LEVELS):
+            block = blocks[-1][self.parents[level]]
+            block[:, level:] = self._starts[level] + np.arange(len(block))[:, None]
+            blocks.append(block)
+        return np.vstack(blocks)
+
+    @cached_property
+    def _taxa(self) -> dict[int, Taxon]:
+        members: dict[int, list[int]] = {}
+        for species in np.argsort(-np.array(self.records), kind="stable").tolist():
+            for node in self.paths[self._starts[-1] + species].tolist():
+                members.setdefault(node, []).append(species)
+        return {
+            node: Taxon(
+                rank,
+                name,
+                sum(self.records[species] for species in members[node]),
+                len(members[node]),
+                tuple(self.names[-1][species] for species in members[node][:SPECIES_NAMED]),
+            )
+            for rank, numbers in zip(TREE_RANKS, self._numbers, strict=True)
+            for name, node in numbers.items()
+        }
+
+    def taxa(self, lineage: Lineage) -> list[Taxon]:
+        """The stock's taxa that have records, the closest first."""
+        path = dict.fromkeys(reversed(self.paths[self.node(lineage)].tolist()))
+        return [self._taxa[node] for node in path if node in self._taxa]

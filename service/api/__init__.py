@@ -1,28 +1,20 @@
-"""The HTTP API: one blueprint a topic, each a thin face on the use cases."""
+"""The HTTP API: routes that call the use cases, and their OpenAPI description."""
 
 from importlib import import_module
 
 from flask import Flask
 
 from service.api import interactive
-from service.api.routing import PREFIX
+from service.api.routing import BLUEPRINTS, PREFIX
 
-# Modules of this package that have a `blueprint`, in the order of the description.
-TOPICS = (
-    "records",
-    "fits",
-    "comparisons",
-    "saved_fits",
-    "reference",
-    "estimators",
-    "predictions",
-    "direct",
-    "curation",
-    "releases",
-)
+# Modules of this package that declare routes, in the order of the description.
+TOPICS = ("routes", "curation")
 
 
 def register(app: Flask) -> None:
+    """Add the API and its interactive page to the application."""
     for topic in TOPICS:
-        app.register_blueprint(import_module(f"{__name__}.{topic}").blueprint, url_prefix=PREFIX)
+        import_module(f"{__name__}.{topic}")
+    for blueprint in BLUEPRINTS.values():
+        app.register_blueprint(blueprint, url_prefix=PREFIX)
     app.register_blueprint(interactive.blueprint)

@@ -1,7 +1,5 @@
 """The OpenAPI description, assembled from the declared routes and their models."""
 
-import inspect
-import re
 from functools import cache
 from http import HTTPStatus
 from typing import Any
@@ -12,12 +10,11 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json
 from db.vocabulary.fields import FIELDS
 from service.api.arguments import parameter_names
 from service.api.problems import MEDIA_TYPE, Problem
-from service.api.routing import PREFIX, ROUTES, Route
+from service.api.routing import PATH_PART, PREFIX, ROUTES, Route
 from service.context import VERSION
 
 Json = dict[str, Any]
 
-_PATH_PART = re.compile(r"<(?:(\w+):)?(\w+)>")
 _REFERENCE = "#/components/schemas/{model}"
 _INTRODUCTION = """\
 A curated, versioned database of direct estimates of fish natural mortality (M).
@@ -63,7 +60,7 @@ def description() -> Json:
 
     paths: dict[str, Json] = {}
     for declared in ROUTES.values():
-        path = PREFIX + _PATH_PART.sub(r"{\2}", declared.path)
+        path = PREFIX + PATH_PART.sub(r"{\2}", declared.path)
         paths.setdefault(path, {})[declared.method.lower()] = builder.operation(declared)
     return {
         "openapi": "3.1.0",
@@ -82,7 +79,7 @@ class _Builder:
         self._definitions = definitions
 
     def operation(self, declared: Route) -> Json:
-        summary, _, rest = (inspect.getdoc(declared.view) or "").partition("\n")
+        summary, _, rest = declared.description.partition("\n")
         access = f"\n\nNeeds the token of a {declared.role}." if declared.role else ""
         operation: Json = {
             "operationId": declared.endpoint.replace(".", "_"),
@@ -169,7 +166,7 @@ def _path_parameters(declared: Route) -> list[Json]:
             if converter == "int"
             else {"type": "string"},
         }
-        for converter, name in _PATH_PART.findall(declared.path)
+        for converter, name in PATH_PART.findall(declared.path)
     ]
 
 

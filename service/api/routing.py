@@ -1,29 +1,27 @@
 """Declaring a route once, for its validation, its access rule and its description.
 
-    @route(blueprint, "GET", "/records")
-    def list_records(context: Context, wanted: Filter, query: RecordsRequest) -> RecordPage:
-        '''The first line is the summary; the rest, the description.'''
-
-A view gets what its parameters ask for:
+A route calls a use case, whose docstring is its description. The use case gets what its
+parameters ask for:
 
     context          the Context
-    wanted           the filter: the query string, less the fields of `query`
+    wanted           the filter: the query string, less the fields of the request
+    request          the annotated model, from the query string of a GET or else the JSON body
     query, form      the query string or a multipart form, as the annotated model
     body             the JSON body, as the annotated model
     any `Upload`     the file of that name in a multipart form
     user             who is signed in; needs `role=`
-    any other        that part of the path
+    any int or str   the next part of the path
 
 Annotate `body`, `form` or a file with `| None` to make it optional, as for a route that takes
-either JSON or a form. A view returns a Reply, or a Download (CSV unless `media_type=` says else).
+either JSON or a form. It returns a Reply, or a Download (CSV unless `media_type=` says else).
 """
 
 import inspect
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import NoneType
-from typing import Any, TypeVar, get_args, get_type_hints
+from typing import Any, get_args, get_type_hints
 from urllib.parse import quote
 
 from flask import Blueprint, Response, current_app, request
@@ -32,15 +30,15 @@ from werkzeug.utils import secure_filename
 
 from db.accounts import Role, User
 from db.errors import InvalidInputError
-from db.validation import Input
+from db.validation import Request
 from service import rate_limits
 from service.api import arguments, etags
 from service.context import Context
 from service.usecases.schema import Download, Reply, Upload
 from service.usecases.sign_in import user_for_token
 
-View = TypeVar("View", bound=Callable[..., Reply | Download])
 PREFIX = "/api/v1"
+PATH_PART = re.compile(r"<(?:(\w+):)?(\w+)>")
 _LARGE_BODY_BYTES = 100_000  # costly to parse, whatever the route
 _LINK = re.compile(rf'[{{,]"(?:next|url)":"(?={PREFIX}/)')
 
@@ -50,8 +48,9 @@ class Route:
     method: str
     path: str
     endpoint: str
-    view: Callable[..., Reply | Download]
-    hints: dict[str, Any]
+    description: str
+    view: Callable[[dict[str, object]], Reply | Download]
+    hints: dict[str, Any]  # by where each value comes from: query, body, id...
     role: Role | None
     costly: bool
     statuses: tuple[int, ...]
@@ -78,6 +77,7 @@ class Route:
 
 
 ROUTES: dict[str, Route] = {}
+BLUEPRINTS: dict[str, Blueprint] = {}  # by topic
 
 
 def current_context() -> Context:
@@ -86,32 +86,67 @@ def current_context() -> Context:
 
 
 def route(
-    blueprint: Blueprint,
-    method: str,
-    path: str,
+    topic: str,
+    address: str,
+    use_case: Callable[..., Reply | Download],
+    name: str = "",
     *,
+    csv: Callable[[Any], Download] | None = None,
     role: Role | None = None,
     costly: bool = False,
     statuses: tuple[int, ...] = (200,),
     media_type: str = "text/csv",
-) -> Callable[[View], View]:
-    """`role` is the least role that may call it. A `costly` route is rate-limited.
+) -> None:
+    """Serve a use case at an address such as "GET /records", under its own name or `name`.
 
-    The status is the first of `statuses`, unless the reply has an `http_status`.
+    `csv` makes a table of the reply, which is served with `.csv` added to the path. `role` is the
+    least role that may call it, and a `costly` route is rate-limited. The status is the first of
+    `statuses`, unless the reply has an `http_status`.
     """
+    method, path = address.split()
+    name, types = name or use_case.__name__, get_type_hints(use_case)
+    sources = _sources(use_case, method, path)
+    assert role or "user" not in sources, "a user needs a role"
 
-    def declare(view: View) -> View:
-        endpoint = f"{blueprint.name}.{view.__name__}"
-        hints = get_type_hints(view)
-        declared = Route(method, path, endpoint, view, hints, role, costly, statuses, media_type)
-        assert role or "user" not in inspect.signature(view).parameters, "a user needs a role"
-        ROUTES[endpoint] = declared
-        blueprint.add_url_rule(
-            path, view.__name__, lambda **parts: _answer(declared, parts), methods=[method]
+    def view(given: dict[str, object]) -> Reply | Download:
+        return use_case(**{parameter: given[source] for source, parameter in sources.items()})
+
+    hints = {source: types[each] for source, each in sources.items()} | {"return": types["return"]}
+    about = (f"{topic}.{name}", inspect.getdoc(use_case) or "")
+    declared = Route(method, path, *about, view, hints, role, costly, statuses, media_type)
+    _add(declared)
+    if csv:
+        twin = replace(
+            declared,
+            path=f"{path}.csv",
+            endpoint=f"{topic}.{name.removeprefix('list_').removeprefix('get_')}_csv",
+            description=inspect.getdoc(csv) or "",
+            view=lambda given: csv(view(given)),
+            hints=hints | {"return": Download},
         )
-        return view
+        _add(twin)
 
-    return declare
+
+def _sources(use_case: Callable[..., object], method: str, path: str) -> dict[str, str]:
+    """For each thing that a request supplies, the parameter that takes it."""
+    parts = [name for _, name in PATH_PART.findall(path)]
+    sources = {}
+    for name, parameter in inspect.signature(use_case).parameters.items():
+        if parts and parameter.annotation in (int, str):
+            sources[parts.pop(0)] = name
+        elif name == "request":
+            sources["query" if method == "GET" else "body"] = name
+        elif parameter.default is parameter.empty:
+            sources[name] = name
+    return sources
+
+
+def _add(declared: Route) -> None:
+    ROUTES[declared.endpoint] = declared
+    topic, _, name = declared.endpoint.partition(".")
+    BLUEPRINTS.setdefault(topic, Blueprint(topic, __name__)).add_url_rule(
+        declared.path, name, lambda **parts: _answer(declared, parts), methods=[declared.method]
+    )
 
 
 def _answer(declared: Route, path_parts: dict[str, object]) -> Response:
@@ -121,7 +156,7 @@ def _answer(declared: Route, path_parts: dict[str, object]) -> Response:
     if declared.role:
         given["user"] = user = _signed_in(context)
         user.require(declared.role)
-    given |= _from_query(declared)
+    given |= from_query(declared)
     tag = etags.for_request(context, declared.path, path_parts)
     if tag and etags.client_has(tag):
         return etags.tagged(Response(status=304), tag)
@@ -141,8 +176,7 @@ def _signed_in(context: Context) -> User:
 
 
 def _respond(declared: Route, context: Context, given: dict[str, object]) -> Response:
-    given = given | _from_body(declared, context)
-    reply = declared.view(**{name: given[name] for name in declared.hints if name != "return"})
+    reply = declared.view(given | _from_body(declared, context))
     if isinstance(reply, Download):
         return download_response(reply)
     status = getattr(reply, "http_status", None) or declared.statuses[0]
@@ -157,12 +191,12 @@ def _links_under_prefix(document: str) -> str:
     return _LINK.sub(lambda found: found[0] + quote(request.script_root), document)
 
 
-def _from_query(declared: Route) -> dict[str, object]:
+def from_query(declared: Route) -> dict[str, object]:
     given: dict[str, object] = {}
     pairs: arguments.Pairs = request.args.items(multi=True)
     if "wanted" in declared.hints:
         given["wanted"], pairs = arguments.filter_and_rest(declared.model("query"), pairs)
-    return given | {"query": arguments.from_pairs(declared.model("query") or Input, pairs)}
+    return given | {"query": arguments.from_pairs(declared.model("query") or Request, pairs)}
 
 
 def _from_body(declared: Route, context: Context) -> dict[str, object]:
@@ -180,7 +214,7 @@ def _from_body(declared: Route, context: Context) -> dict[str, object]:
                 raise InvalidInputError(message, name)
         # Browsers send the fields that were left blank, and an empty part for an unchosen file.
         filled = [pair for pair in request.form.items(multi=True) if pair[1]]
-        given["form"] = arguments.from_pairs(form or Input, filled)
+        given["form"] = arguments.from_pairs(form or Request, filled)
     return given
 
 

@@ -5,23 +5,30 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
+from typing import TypeVar
 
 import click
 from rich import box
 from rich.console import Console
+from rich.progress import Progress as ProgressBars
+from rich.progress import TaskID
 from rich.table import Table
 from rich.text import Text
 
 from db.accounts import User
 from db.errors import InvalidInputError
 from db.records.filters import Filter
+from estimators.refit.sample import Progress
 from service.context import Context
 from service.settings import Settings
-from service.usecases.schema import Download, Reply
+from service.usecases.schema import Download, Reply, for_excel
 
+R = TypeVar("R", bound=Reply)
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print what the API returns.")
@@ -31,7 +38,6 @@ where_option = click.option(
     metavar="FIELD=VALUE",
     help="A filter term, such as family=Lutjanidae, tmax__gte=10 or subset=NAME. Repeatable.",
 )
-release_option = click.option("--release", help="Read the database as of this release.")
 existing_file = click.Path(exists=True, dir_okay=False, path_type=Path)
 new_file = click.Path(dir_okay=False, path_type=Path)
 
@@ -120,3 +126,55 @@ def write_download(download: Download, path: Path | None) -> None:
         with partial.open("wb") as file:
             file.writelines(download.chunks)
         partial.replace(path)
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    """One bar for each stage, on standard error, and only on a terminal."""
+    console = Console(stderr=True)
+    tasks: dict[str, TaskID] = {}
+    with ProgressBars(console=console, transient=True, disable=not console.is_terminal) as bars:
+
+        def report(stage: str, done: int, total: int) -> None:
+            if stage not in tasks:
+                tasks[stage] = bars.add_task(stage)
+            bars.update(tasks[stage], completed=done, total=total)
+
+        yield report
+
+
+@dataclass(frozen=True)
+class Output:
+    """How the user wants a result: as text, as JSON, or as CSV, which may go to a file."""
+
+    as_json: bool
+    as_csv: bool
+    path: Path | None
+
+    def write_csv(self, table: Download) -> None:
+        """Print the table, or save it in the form that Excel reads."""
+        write_download(for_excel(table) if self.path else table, self.path)
+
+    def show(self, reply: R, table: Callable[[R], Download], text: Callable[[R], None]) -> None:
+        """Show the reply in the form that was asked for."""
+        if self.as_json:
+            print_json(reply)
+        elif self.as_csv:
+            self.write_csv(table(reply))
+            warn(getattr(reply, "warnings", ()))
+        else:
+            text(reply)
+
+
+def output_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add --json, --csv and --output to a command, which gets them as `output`."""
+
+    @wraps(command)
+    def with_output(as_json: bool, as_csv: bool, output: Path | None, **others: object) -> None:
+        if as_json and (as_csv or output):
+            raise click.UsageError("Choose JSON or CSV, not both.")
+        command(output=Output(as_json, as_csv or output is not None, output), **others)
+
+    as_csv = click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+    path = click.option("--output", "-o", type=new_file, help="Write CSV to this file, for Excel.")
+    return as_csv(path(json_option(with_output)))

@@ -1,42 +1,44 @@
 """`natmort compare`, `natmort robustness` and `natmort nested-test`."""
 
-from typing import get_args
+from functools import partial
 
 import click
 
 from service.cli import common
-from service.cli import refit_options as shared
+from service.cli.common import Output
+from service.cli.fit import say_selection
+from service.cli.options import options_from, request_from
 from service.usecases.fits import comparisons, tables
-from service.usecases.fits.nested import NestedRequest, compare_nested
+from service.usecases.fits.nested import NestedReply, NestedRequest, compare_nested
 from service.usecases.fits.replies import CoefficientReply
-from service.usecases.fits.robustness import Grouping, RobustnessRequest, check_robustness
+from service.usecases.fits.robustness import (
+    Robustness,
+    RobustnessRequest,
+    check_robustness,
+)
 
 _MEASURES = ("rmse_log", "rmse", "r2", "mad", "relative_error", "smae", "smad", "aic")
 
 
 @click.command()
-@shared.selecting
-@click.option("--models", multiple=True, help="Rank only these refit models, as A,B.")
-@click.option("--estimators", multiple=True, help="Rank only these published estimators, as A,B.")
-@click.option("--inputs", multiple=True, help="The fields that every record must have, as A,B.")
-@click.option(
-    "--rank-by", type=click.Choice(get_args(comparisons.Measure)), help="Default: rmse_log."
-)
-@shared.validating
-@shared.seed
-@shared.output
-def compare(where: tuple[str, ...], as_csv: bool, as_json: bool, **options: object) -> None:
+@common.where_option
+@options_from(comparisons.ComparisonRequest)
+@common.output_options
+def compare(where: tuple[str, ...], output: Output, **options: object) -> None:
     """Rank refitted models and published estimators on common records."""
     wanted = common.parse_filter(where)
-    request = shared.request_from(comparisons.ComparisonRequest, options)
-    with shared.progress_bars() as progress:
+    request = request_from(comparisons.ComparisonRequest, options)
+    with common.progress_bars() as progress:
         reply = comparisons.compare(common.open_context(), wanted, request, progress)
-    if shared.printed_as_data(reply, tables.comparison_table(reply), as_json, as_csv):
-        return
-    shared.say_selection(reply)
+    are_named = bool(request.models or request.estimators)
+    output.show(reply, tables.comparison_table, partial(_print_ranking, are_named=are_named))
+
+
+def _print_ranking(reply: comparisons.Comparison, are_named: bool) -> None:
+    say_selection(reply)
     common.say(f"All have {', '.join(reply.inputs)}. Ranked by {reply.rank_by}.\n")
     rows = (
-        [item.rank, item.id, item.kind + "*" * bool(item.trained_on_records)]
+        [item.rank, item.id, f"{item.kind}*" if item.trained_on_records else item.kind]
         + [getattr(item, name) for name in _MEASURES]
         for item in reply.items
     )
@@ -44,7 +46,7 @@ def compare(where: tuple[str, ...], as_csv: bool, as_json: bool, **options: obje
     common.say("\nThe errors of refits are cross-validated.")
     if any(item.trained_on_records for item in reply.items):
         common.say("* Derived from some or all of these same records, so its errors are flattered.")
-    if request.models or request.estimators:
+    if are_named:
         common.warn(f"{each.id} is not ranked. {each.reason}" for each in reply.skipped)
     elif reply.skipped:
         common.say(f"{len(reply.skipped)} others cannot be ranked here; --json says why.")
@@ -63,28 +65,20 @@ def _with_uncertainty(each: CoefficientReply | None) -> str:
 
 @click.command()
 @click.argument("model")
-@shared.selecting
-@click.option("--by", type=click.Choice(get_args(Grouping)), help="Refit for each of these.")
-@click.option(
-    "--variant",
-    multiple=True,
-    metavar="FILTER",
-    help='A further filter to refit under, such as "tmax__gte=3&sex=male". Repeatable.',
-)
-@shared.bootstrapping
-@shared.seed
-@shared.output
-def robustness(
-    model: str, where: tuple[str, ...], as_csv: bool, as_json: bool, **options: object
-) -> None:
+@common.where_option
+@options_from(RobustnessRequest)
+@common.output_options
+def robustness(model: str, where: tuple[str, ...], output: Output, **options: object) -> None:
     """Refit MODEL by group or under several filters, and show the coefficients side by side."""
-    wanted, request = common.parse_filter(where), shared.request_from(RobustnessRequest, options)
-    with shared.progress_bars() as progress:
+    wanted, request = common.parse_filter(where), request_from(RobustnessRequest, options)
+    with common.progress_bars() as progress:
         reply = check_robustness(common.open_context(), model, wanted, request, progress)
-    if shared.printed_as_data(reply, tables.robustness_table(reply), as_json, as_csv):
-        return
+    output.show(reply, tables.robustness_table, _print_refits)
+
+
+def _print_refits(reply: Robustness) -> None:
     common.say(reply.formula)
-    shared.say_selection(reply)
+    say_selection(reply)
     common.say()
     # Matched by meaning, since a taxon's letter can differ from one group to the next.
     by_meaning = [{c.meaning: c for c in item.coefficients.values()} for item in reply.items]
@@ -107,16 +101,18 @@ def robustness(
 @click.command("nested-test")
 @click.argument("simpler")
 @click.argument("fuller")
-@shared.selecting
-@click.option("--simpler-terms", multiple=True, help="The terms of a simpler custom model.")
-@shared.output
-def nested_test(where: tuple[str, ...], as_csv: bool, as_json: bool, **options: object) -> None:
+@common.where_option
+@options_from(NestedRequest, without=("simpler", "fuller"))
+@common.output_options
+def nested_test(where: tuple[str, ...], output: Output, **options: object) -> None:
     """Test whether FULLER fits better than SIMPLER, which is a special case of it."""
-    wanted, request = common.parse_filter(where), shared.request_from(NestedRequest, options)
+    wanted, request = common.parse_filter(where), request_from(NestedRequest, options)
     reply = compare_nested(common.open_context(), wanted, request)
-    if shared.printed_as_data(reply, tables.nested_table(reply), as_json, as_csv):
-        return
-    shared.say_selection(reply)
+    output.show(reply, tables.nested_table, _print_test)
+
+
+def _print_test(reply: NestedReply) -> None:
+    say_selection(reply)
     common.say()
     rows = ((each.model, each.equation, each.aic) for each in (reply.simpler, reply.fuller))
     common.print_table(("model", "equation", "AIC"), rows)

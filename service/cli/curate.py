@@ -11,6 +11,7 @@ from db.errors import InvalidInputError
 from db.schema import Row
 from db.validation import validated
 from service.cli import common
+from service.cli.options import options_from
 from service.cli.outcomes import print_outcome
 from service.context import Context
 from service.usecases import curation, record_detail, reference
@@ -64,7 +65,7 @@ def _add_change_command(kind: type[Change], verb: str, noun: str) -> None:
 
     @_GROUPS[noun].command(verb, help=f"{verb.capitalize()} a {noun}. {about}{usage}")
     @click.option("--reason", required=True, help="Why; it is kept in the history.")
-    @click.option("--dry-run", is_flag=True, help="Show what would change, and change nothing.")
+    @options_from(Handling, without=["propose"])
     @common.json_option
     def command(
         reason: str,
@@ -100,7 +101,7 @@ def _add_change_command(kind: type[Change], verb: str, noun: str) -> None:
 def _add_show_command(noun: str) -> None:
     @_GROUPS[noun].command("show", help=f"Show all that is recorded of a {noun}.")
     @click.argument("id")
-    @common.release_option
+    @options_from(AsOf)
     @common.json_option
     def command(id: str, release: str | None, as_json: bool) -> None:
         context = common.open_context()
@@ -136,7 +137,7 @@ def _in_a_line(content: object) -> str:
 
 
 @subset.command("list")
-@common.release_option
+@options_from(AsOf)
 @common.json_option
 def list_subsets(release: str | None, as_json: bool) -> None:
     """List the saved filters."""

@@ -18,7 +18,7 @@ def direct() -> None:
 
 
 def _add_command(name: str, method: Method) -> None:
-    columns = ", ".join(c.name + " (optional)" * (not c.required) for c in method.columns)
+    columns = ", ".join(c.name if c.required else f"{c.name} (optional)" for c in method.columns)
 
     @direct.command(name, help=f"{method.summary}\n\nFILE has the columns {columns}.")
     @click.argument("file", type=common.existing_file)

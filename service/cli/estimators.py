@@ -1,12 +1,11 @@
 """`natmort estimators`."""
 
-from pathlib import Path
-
 import click
 
 from estimators.published import ESTIMATORS
 from service.cli import common
-from service.cli.predict import output_options, wants_csv, write_csv
+from service.cli.common import Output
+from service.cli.options import options_from
 from service.usecases.predictions import catalogue
 from service.usecases.predictions.catalogue import Catalogue, EstimatorInfo
 from service.usecases.schema import AsOf
@@ -14,31 +13,24 @@ from service.usecases.schema import AsOf
 
 @click.command()
 @click.argument("estimator", required=False)
-@common.release_option
+@options_from(AsOf)
 @click.option("--markdown", is_flag=True, help="Print the catalogue as a page of the manual.")
-@output_options
-def estimators(
-    estimator: str | None,
-    release: str | None,
-    markdown: bool,
-    as_csv: bool,
-    output: Path | None,
-    as_json: bool,
-) -> None:
+@common.output_options
+def estimators(estimator: str | None, release: str | None, markdown: bool, output: Output) -> None:
     """List the published estimators, or describe one ESTIMATOR."""
-    as_csv, request = wants_csv(as_csv, output, as_json), AsOf(release=release)
-    if (estimator and (markdown or as_csv)) or (markdown and (as_csv or as_json)):
+    request = AsOf(release=release)
+    if (estimator and (markdown or output.as_csv)) or (
+        markdown and (output.as_csv or output.as_json)
+    ):
         raise click.UsageError("--markdown and CSV each give the whole catalogue, on their own.")
     if markdown:
         click.echo(catalogue.catalogue_markdown(), nl=False)
-    elif as_csv:
-        write_csv(catalogue.estimators_csv(common.open_context(), request), output)
     elif estimator:
         info = catalogue.get_estimator(common.open_context(), estimator, request)
-        (common.print_json if as_json else _describe)(info)
+        (common.print_json if output.as_json else _describe)(info)
     else:
         listing = catalogue.list_estimators(common.open_context(), request)
-        (common.print_json if as_json else _list)(listing)
+        output.show(listing, catalogue.catalogue_table, _list)
 
 
 def _list(listing: Catalogue) -> None:

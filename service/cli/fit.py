@@ -1,51 +1,46 @@
 """`natmort fit`, `natmort models` and `natmort saved-fit`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import click
 
 from service.cli import common
-from service.cli import refit_options as shared
+from service.cli.common import Output
+from service.cli.options import options_from, request_from
 from service.usecases.fits import saved, tables
-from service.usecases.fits.models import list_models
-from service.usecases.fits.replies import Errors, FitPrediction, FitReply
+from service.usecases.fits.models import ModelList, list_models
+from service.usecases.fits.replies import Errors, FitPrediction, FitReply, Selected
 from service.usecases.fits.report import fit_model
-from service.usecases.fits.requests import FitRequest
-
-_TABLES = ("coefficients", "predictions", "records", "curves")
+from service.usecases.fits.requests import FitTableRequest
 
 
 @click.command()
 @click.argument("model")
-@shared.selecting
-@shared.bootstrapping
-@shared.validating
-@shared.seed
-@shared.predict
-@click.option("--detail", is_flag=True, help="Add residuals, curves and a methods paragraph.")
+@common.where_option
+@options_from(FitTableRequest)
 @click.option("--save", metavar="NAME", help="Keep the fit under this name, for ever.")
 @click.option("--notes", help="A note to keep with the saved fit.")
-@click.option("--table", type=click.Choice(_TABLES), help="Which table to print as CSV.")
-@shared.output
+@common.output_options
 def fit(
     model: str,
     where: tuple[str, ...],
     save: str | None,
     notes: str | None,
-    table: str | None,
-    as_csv: bool,
-    as_json: bool,
+    output: Output,
     **options: object,
 ) -> None:
     """Fit MODEL to the records that pass a filter. `natmort models` lists the models."""
-    as_csv = as_csv or table is not None
-    shared.check_output(as_json, as_csv)
+    if options["table"] and output.as_json:
+        raise click.UsageError("--table asks for CSV. Choose JSON or CSV, not both.")
     if notes and save is None:
         raise click.UsageError("--notes goes with --save.")
-    wanted, request = common.parse_filter(where), shared.request_from(FitRequest, options)
-    request.detail |= table in ("records", "curves")
+    output = replace(output, as_csv=output.as_csv or bool(options["table"]))
+    options["table"] = options["table"] or ("predictions" if options["predict"] else None)
+    wanted, request = common.parse_filter(where), request_from(FitTableRequest, options)
+    request.detail |= request.table in ("records", "curves")
     context, kept = common.open_context(), None
-    with shared.progress_bars() as progress:
+    with common.progress_bars() as progress:
         if save is None:
             reply = fit_model(context, model, wanted, request, progress)
         else:
@@ -54,17 +49,25 @@ def fit(
                 context, user, save, model, wanted, request, notes or "", progress
             )
             reply = kept.fit.model_copy(update={"predictions": kept.predictions})
-    csv = tables.fit_table(reply, table or ("predictions" if request.predict else "coefficients"))
-    if not shared.printed_as_data(kept if kept and as_json else reply, csv, as_json, as_csv):
-        _print_fit(reply, reply.predictions, reply.level)
-        if kept:
-            common.say(f"\nSaved as {kept.name}.")
+    output.show(
+        kept if kept and output.as_json else reply,
+        lambda _: tables.fit_table(reply, request.table),
+        lambda _: _print_fit(reply, reply.predictions, reply.level),
+    )
+    if kept and not (output.as_json or output.as_csv):
+        common.say(f"\nSaved as {kept.name}.")
+
+
+def say_selection(reply: Selected) -> None:
+    common.say(f"{reply.n} records of {reply.n_species} species, from {reply.description}.")
+    for each in reply.left_out:
+        common.say(f"  Left out {each.count}: {each.reason}.")
 
 
 def _print_fit(reply: FitReply, predictions: Sequence[FitPrediction], level: float) -> None:
     common.say(f"{reply.equation}\n\n{reply.model}, fitted by {reply.fitting}.")
-    shared.say_selection(reply)
-    interval = f"{100 * reply.level:g}% {'BCa ' * (reply.ci_method == 'bca')}"
+    say_selection(reply)
+    interval = f"{100 * reply.level:g}% {'BCa ' if reply.ci_method == 'bca' else ''}"
     headers = {"meaning": "", "estimate": "estimate", "se": "SE", "bootstrap_se": "bootstrap SE"}
     headers |= {"ci_low": f"{interval}low", "ci_high": "high"}
     rows = {name: each.model_dump() for name, each in reply.coefficients.items()}
@@ -128,14 +131,16 @@ def _print_predictions(predictions: Sequence[FitPrediction], level: float) -> No
 
 
 @click.command()
-@shared.output
-def models(as_csv: bool, as_json: bool) -> None:
+@common.output_options
+def models(output: Output) -> None:
     """List the models that can be refitted."""
-    reply = list_models()
-    if not shared.printed_as_data(reply, tables.models_table(reply), as_json, as_csv):
+
+    def as_text(reply: ModelList) -> None:
         rows = ((item.id, item.formula, item.fitting) for item in reply.items)
         common.print_table(("model", "formula", "fitted by"), rows)
         common.say(f"\nThe terms of custom: {', '.join(reply.terms)}.")
+
+    output.show(list_models(), tables.models_table, as_text)
 
 
 @click.group("saved-fit")
@@ -144,26 +149,28 @@ def saved_fit() -> None:
 
 
 @saved_fit.command("list")
-@shared.output
-def list_saved(as_csv: bool, as_json: bool) -> None:
+@common.output_options
+def list_saved(output: Output) -> None:
     """List the saved fits."""
-    reply = saved.list_saved_fits(common.open_context())
-    if not shared.printed_as_data(reply, tables.saved_list_table(reply), as_json, as_csv):
+
+    def as_text(reply: saved.SavedList) -> None:
         columns = ("name", "equation", "n", "filter", "author", "created_at")
         common.print_table(columns, ([getattr(i, name) for name in columns] for i in reply.items))
+
+    output.show(saved.list_saved_fits(common.open_context()), tables.saved_list_table, as_text)
 
 
 @saved_fit.command("show")
 @click.argument("name")
-@shared.predict
-@shared.level
-@shared.output
-def show_saved(name: str, as_csv: bool, as_json: bool, **options: object) -> None:
+@options_from(saved.SavedPredictionRequest)
+@common.output_options
+def show_saved(name: str, output: Output, **options: object) -> None:
     """Show a saved fit, and predict from it."""
-    request = shared.request_from(saved.SavedPredictionRequest, options)
-    reply = saved.saved_fit(common.open_context(), name, request)
-    if not shared.printed_as_data(reply, tables.saved_table(reply), as_json, as_csv):
-        common.say(
-            f"{reply.name}, saved by {reply.author} on {reply.created_at:%Y-%m-%d}. {reply.notes}"
-        )
+
+    def as_text(reply: saved.SavedFit) -> None:
+        made = f"saved by {reply.author} on {reply.created_at:%Y-%m-%d}"
+        common.say(f"{reply.name}, {made}. {reply.notes}")
         _print_fit(reply.fit, reply.predictions, reply.level)
+
+    request = request_from(saved.SavedPredictionRequest, options)
+    output.show(saved.saved_fit(common.open_context(), name, request), tables.saved_table, as_text)

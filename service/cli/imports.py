@@ -5,10 +5,9 @@ from pathlib import Path
 import click
 
 from db.errors import InvalidInputError
-from db.importers.formats import FORMATS
 from db.releases.package_import import is_package
-from db.validation import validated
 from service.cli import common
+from service.cli.options import options_from, request_from
 from service.cli.outcomes import print_outcome
 from service.cli.releases import import_release
 from service.usecases import curation, imports
@@ -17,42 +16,14 @@ from service.usecases.schema import Upload
 
 @click.command("import")
 @click.argument("file")
-@click.option("--format", type=click.Choice(list(FORMATS)), help="By default told from the header.")
-@click.option("--compilation", help="Where the records go. By default the format's or file's name.")
 @click.option(
     "--taxa", type=common.existing_file, help="FishBase's taxa file, if it is not beside FILE."
 )
-@click.option("--method", help="The method of rows that give none, such as age_catch_curve.")
-@click.option(
-    "--column",
-    "columns",
-    multiple=True,
-    metavar="HEADER=FIELD",
-    help="What a column holds, as in 'Asymptote=linf (mm)' or 'Code=ignore'. Repeatable.",
-)
-@click.option("--length-unit", help="The unit of lengths whose header names none: mm, cm, m or in.")
-@click.option("--weight-unit", help="The unit of weights whose header names none: mg, g, kg or lb.")
-@click.option("--sheet", help="A workbook's sheet, by name or number.")
-@click.option("--encoding", help="Such as utf-8 or cp1252, where it cannot be detected.")
-@click.option("--delimiter", help="One character, or comma, semicolon, tab, pipe or space.")
-@click.option("--decimal", help="The decimal mark: point or comma.")
-@click.option("--citation", help="How to cite the table.")
-@click.option("--licence", help="The table's licence, such as CC-BY-4.0.")
-@click.option(
-    "--reuse", help="open, non-commercial or unstated; exports can leave out the last two."
-)
-@click.option(
-    "--existing",
-    help="If the compilation has rows that FILE lacks: refuse (the default), append or replace.",
-)
-@click.option("--reason", help="Why, for the history.")
-@click.option("--dry-run", is_flag=True, help="Show what would change, and change nothing.")
+@options_from(imports.ImportRequest, without=["propose"])
 @common.json_option
 def import_(file: str, taxa: Path | None, as_json: bool, **options: object) -> None:
     """Import FILE, all or nothing. `natmort import then2015` downloads Then et al.'s database."""
-    request = validated(
-        imports.ImportRequest, {name: given for name, given in options.items() if given}
-    )
+    request = request_from(imports.ImportRequest, {k: v for k, v in options.items() if v})
     path = Path(file)
     is_download = file == "then2015" and not path.is_file()
     if not is_download and not path.is_file():
@@ -86,7 +57,7 @@ def _taxa_beside(path: Path, file_format: str | None) -> Path | None:
 
 @click.command()
 @click.option("--output", "-o", type=common.new_file, help="Where to save it.")
-@click.option("--semicolons", is_flag=True, help="For an Excel whose decimal mark is a comma.")
+@options_from(imports.TemplateRequest)
 def template(output: Path | None, semicolons: bool) -> None:
     """Print an empty table to fill in and import."""
     common.write_download(imports.template(imports.TemplateRequest(semicolons=semicolons)), output)

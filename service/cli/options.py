@@ -1,10 +1,13 @@
 """Options made from a request's fields, so that a command takes exactly what its route takes."""
 
 from collections.abc import Callable, Collection, Mapping
-from typing import Any, TypeVar, get_origin
+from typing import Any, Literal, TypeVar, get_args, get_origin
 
 import click
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from db.validation import M, validated
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -12,7 +15,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 def options_from(
     model: type[BaseModel], *, without: Collection[str] = (), hidden: Collection[str] = ()
 ) -> Callable[[Command], Command]:
-    """`linf_cm` becomes `--linf-cm`. Values stay text, for the model to validate."""
+    """Give a command an option for each field, as `--linf-cm`. The model validates the text."""
 
     def decorate(command: Command) -> Command:
         for name, info in reversed(model.model_fields.items()):
@@ -29,21 +32,37 @@ def options_from(
                 metavar=None if is_flag else "VALUE",
                 required=info.is_required(),
                 hidden=name in hidden,
-                help=f"{info.description or ''}{' Repeatable.' * many}",
+                help=_help(info) + (" Repeatable." if many else ""),
             )(command)
         return command
 
     return decorate
 
 
+def _help(info: FieldInfo) -> str:
+    sentences = [info.description or ""]
+    for kind in (info.annotation, *get_args(info.annotation)):
+        if get_origin(kind) is Literal:
+            sentences.append(f"Words: {', '.join(map(repr, get_args(kind)))}.")
+    if info.default and isinstance(info.default, int | float | str):
+        sentences.append(f"Default: {info.default}.")
+    return " ".join(sentences)
+
+
 def flag_of(name: str) -> str:
+    """Give the flag of a field."""
     return f"--{name.replace('_', '-')}"
 
 
 def given(options: Mapping[str, object]) -> dict[str, object]:
-    """The options that the user set."""
+    """Keep the options that the user set, so that the others have the API's defaults."""
     return {
         name: list(value) if isinstance(value, tuple) else value
         for name, value in options.items()
         if value not in (None, (), False)
     }
+
+
+def request_from(model: type[M], options: Mapping[str, object]) -> M:
+    """Validate a command's options as the request that they were made from."""
+    return validated(model, given(options))

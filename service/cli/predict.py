@@ -1,9 +1,7 @@
 """`natmort predict`."""
 
 import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -11,44 +9,23 @@ from db.spreadsheets import ReadOptions
 from db.validation import validated
 from estimators.published.inputs import SPREAD_FIELDS
 from service.cli import common
+from service.cli.common import Output
 from service.cli.options import flag_of, given, options_from
-from service.usecases.csv_text import for_excel
 from service.usecases.predictions import batch, single
 from service.usecases.predictions.batch import Batch, SheetRequest
 from service.usecases.predictions.single import Prediction, PredictionRequest
-from service.usecases.schema import Download, Upload
 
 _STOCKS_IN_A_TABLE = 200
 _FAILURES_SHOWN = 30
 _STOCK_COLUMNS = ("row", "name", "species", "recommended", "m", "low", "high", "warnings", "error")
 
 
-def output_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    as_csv = click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
-    output = click.option(
-        "--output", "-o", type=common.new_file, help="Write CSV to this file, for Excel."
-    )
-    return as_csv(output(common.json_option(command)))
-
-
-def wants_csv(as_csv: bool, output: Path | None, as_json: bool) -> bool:
-    if as_json and (as_csv or output):
-        raise click.UsageError("Choose JSON or CSV, not both.")
-    return as_csv or output is not None
-
-
-def write_csv(download: Download, output: Path | None) -> None:
-    common.write_download(for_excel(download) if output else download, output)
-
-
 @click.command()
 @click.argument("file", type=common.existing_file, required=False)
 @options_from(PredictionRequest, hidden=SPREAD_FIELDS)
 @options_from(ReadOptions)
-@output_options
-def predict(
-    file: Path | None, as_csv: bool, output: Path | None, as_json: bool, **options: object
-) -> None:
+@common.output_options
+def predict(file: Path | None, output: Output, **options: object) -> None:
     """Predict M for one stock, or for each row of FILE.
 
     An input may have a CV (--tmax-cv 0.2) or a range (--tmax-low 25 --tmax-high 40).
@@ -56,42 +33,34 @@ def predict(
     FILE is a CSV, TSV or workbook whose columns are named as the options are: tmax, k, linf_cm.
     Its stocks get the headline estimators, unless you give --estimator all.
     """
-    as_csv = wants_csv(as_csv, output, as_json)
     chosen = given(options)
     model = SheetRequest if file else PredictionRequest
     if stray := [name for name in chosen if name not in model.model_fields]:
         cause = "cannot be used with FILE: make it a column" if file else "needs a FILE"
         raise click.UsageError(f"{flag_of(stray[0])} {cause}.")
-    if file:
-        if output and output.exists() and output.samefile(file):
-            raise click.UsageError("--output would overwrite FILE.")
-        request, upload = validated(SheetRequest, chosen), Upload(file.name, file.read_bytes())
-        _report(
-            batch.predict_sheet(common.open_context(), request, upload), as_csv, output, as_json
-        )
+    if not file:
+        reply = single.predict(common.open_context(), validated(PredictionRequest, chosen))
+        output.show(reply, single.prediction_table, _print_prediction)
         return
-    stock = validated(PredictionRequest, chosen)
-    if as_csv:
-        write_csv(single.predict_csv(common.open_context(), stock), output)
-    elif as_json:
-        common.print_json(single.predict(common.open_context(), stock))
-    else:
-        _print_prediction(single.predict(common.open_context(), stock))
+    if output.path and output.path.exists() and output.path.samefile(file):
+        raise click.UsageError("--output would overwrite FILE.")
+    request = validated(SheetRequest, chosen)
+    _report(batch.predict_sheet(common.open_context(), request, file.read_bytes()), output)
 
 
-def _report(results: Batch, as_csv: bool, output: Path | None, as_json: bool) -> None:
+def _report(results: Batch, output: Output) -> None:
     for note in results.header.notes:
         click.echo(f"Note: {common.shown(note)}", err=True)
-    if as_json:
+    if output.as_json:
         common.write_download(results.as_json(), None)
         click.echo()
-    elif output:
+    elif output.path:
         with common.working(f"Predicting for {results.header.total:,} stocks"):
-            write_csv(results.as_csv(), output)
-    elif as_csv or not sys.stdout.isatty() or results.header.total > _STOCKS_IN_A_TABLE:
-        write_csv(results.as_csv(), None)
+            output.write_csv(results.as_csv())
+    elif output.as_csv or not sys.stdout.isatty() or results.header.total > _STOCKS_IN_A_TABLE:
+        output.write_csv(results.as_csv())
     else:
-        rows = [batch.flat_row(stock) for stock in results.stocks]
+        rows = list(results.flat_rows())
         for row in rows:
             row["warnings"] = " ".join(row["warnings"])
         common.print_table(_STOCK_COLUMNS, ([row.get(n) for n in _STOCK_COLUMNS] for row in rows))

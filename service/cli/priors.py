@@ -1,14 +1,11 @@
 """`natmort prior`."""
 
-from pathlib import Path
-
 import click
 
-from db.validation import validated
 from estimators.published.inputs import SPREAD_FIELDS
 from service.cli import common
-from service.cli.options import given, options_from
-from service.cli.predict import output_options, wants_csv, write_csv
+from service.cli.common import Output
+from service.cli.options import options_from, request_from
 from service.usecases.predictions import priors
 from service.usecases.predictions.priors import PriorReply, PriorRequest
 
@@ -17,19 +14,14 @@ _SUMMARIES = ("median", "mean", "log_mean", "log_sd", "cv", "low", "high")
 
 @click.command()
 @options_from(PriorRequest, hidden=SPREAD_FIELDS)
-@output_options
-def prior(as_csv: bool, output: Path | None, as_json: bool, **options: object) -> None:
+@common.output_options
+def prior(output: Output, **options: object) -> None:
     """Make a lognormal prior for M, with its Stock Synthesis line.
 
     An input may have a CV (--tmax-cv 0.2) or a range (--tmax-low 25 --tmax-high 40).
     """
-    request = validated(PriorRequest, given(options))
-    if wants_csv(as_csv, output, as_json):
-        write_csv(priors.prior_csv(common.open_context(), request), output)
-    elif as_json:
-        common.print_json(priors.make_prior(common.open_context(), request))
-    else:
-        _print_prior(priors.make_prior(common.open_context(), request))
+    reply = priors.make_prior(common.open_context(), request_from(PriorRequest, options))
+    output.show(reply, priors.prior_table, _print_prior)
 
 
 def _print_prior(reply: PriorReply) -> None:

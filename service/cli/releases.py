@@ -6,6 +6,7 @@ import click
 
 from db.validation import validated
 from service.cli import common
+from service.cli.options import options_from
 from service.cli.outcomes import print_differences
 from service.usecases import release_diff, releases
 from service.usecases.schema import Paging
@@ -24,7 +25,7 @@ def _print_release(found: releases.ReleaseDetail, as_json: bool) -> None:
 
 @release.command()
 @click.argument("name")
-@click.option("--notes", help="What is new in it.")
+@options_from(releases.NewRelease, without=["name"])
 @common.json_option
 def create(name: str, notes: str | None, as_json: bool) -> None:
     """Give the present state a permanent NAME."""
@@ -73,11 +74,7 @@ def diff(a: str, b: str, as_json: bool) -> None:
 @release.command()
 @click.argument("name")
 @click.option("--output", "-o", type=common.new_file, help="By default natmort-NAME.zip.")
-@click.option(
-    "--without",
-    multiple=True,
-    help="Leave out a compilation by name, or all that are non-commercial or unstated. Repeatable.",
-)
+@options_from(releases.ExportRequest)
 def export(name: str, output: Path | None, without: tuple[str, ...]) -> None:
     """Save a release as a Frictionless Data Package, with citations, licences and history."""
     context, request = common.open_context(), releases.ExportRequest(without=list(without))

@@ -5,7 +5,7 @@ from itertools import groupby
 import click
 
 from service.cli import common
-from service.cli import refit_options as shared
+from service.cli.options import options_from, request_from
 from service.usecases.fits import reproduce as use_case
 
 _TITLES = {"then2015": "Then et al. (2015)", "gislason2008": "Gislason et al."}
@@ -14,13 +14,12 @@ _HEADERS = ("model", "figure", "published", "recomputed", "tolerance", "")
 
 
 @click.command()
-@click.option("--paper", type=click.Choice(use_case.PAPERS), help="Check only this paper.")
-@common.release_option
+@options_from(use_case.ReproductionRequest)
 @common.json_option
 def reproduce(as_json: bool, **options: object) -> None:
     """Recompute the papers' tables from the database. Exits with 1 on a mismatch."""
-    request = shared.request_from(use_case.ReproductionRequest, options)
-    with shared.progress_bars() as progress:
+    request = request_from(use_case.ReproductionRequest, options)
+    with common.progress_bars() as progress:
         reply = use_case.reproduce(common.open_context(), request, progress)
     if as_json:
         common.print_json(reply)

@@ -1,27 +1,26 @@
 """`natmort review` and `natmort check`."""
 
-from typing import get_args
-
 import click
 
-from db.curation.checks import Kind
 from db.validation import validated
 from service.cli import common
+from service.cli.options import options_from, request_from
 from service.cli.outcomes import print_outcome, print_preview
 from service.usecases import checks
 from service.usecases import review as queue
 
 review = click.Group("review", help="Work through what contributors have proposed.")
 _proposal_id = click.argument("id", type=click.IntRange(min=1))
-_reason = click.option("--reason", required=True, help="Why; it is kept with the proposal.")
 
 
 @review.command("list")
-@click.option("--status", default="pending", help="pending (the default), accepted or rejected.")
+@options_from(queue.ProposalsRequest)
 @common.json_option
-def list_proposals(status: str, as_json: bool) -> None:
-    """List proposals, oldest first."""
-    request = validated(queue.ProposalsRequest, {"status": status})
+def list_proposals(as_json: bool, **options: object) -> None:
+    """List proposals, oldest first: the pending ones, unless you give --status."""
+    request = request_from(
+        queue.ProposalsRequest, options | {"status": options["status"] or "pending"}
+    )
     found = queue.list_proposals(common.open_context(), request)
     if as_json:
         common.print_json(found)
@@ -49,7 +48,7 @@ def show(id: int, as_json: bool) -> None:
 
 @review.command()
 @_proposal_id
-@_reason
+@options_from(queue.Decision)
 @common.json_option
 def accept(id: int, reason: str, as_json: bool) -> None:
     """Accept a proposal, and apply it."""
@@ -60,7 +59,7 @@ def accept(id: int, reason: str, as_json: bool) -> None:
 
 @review.command()
 @_proposal_id
-@_reason
+@options_from(queue.Decision)
 @common.json_option
 def reject(id: int, reason: str, as_json: bool) -> None:
     """Reject a proposal. It is kept, with the reason."""
@@ -71,11 +70,11 @@ def reject(id: int, reason: str, as_json: bool) -> None:
 
 @click.command()
 @common.where_option
-@click.option("--kind", type=click.Choice(get_args(Kind)), help="Only one kind of finding.")
+@options_from(checks.ChecksRequest)
 @common.json_option
-def check(where: tuple[str, ...], kind: str | None, as_json: bool) -> None:
+def check(where: tuple[str, ...], as_json: bool, **options: object) -> None:
     """List suspicious values, likely misspellings and likely duplicates."""
-    request = validated(checks.ChecksRequest, {"kind": kind})
+    request = request_from(checks.ChecksRequest, options)
     report = checks.run_checks(common.open_context(), common.parse_filter(where), request)
     if as_json:
         common.print_json(report)

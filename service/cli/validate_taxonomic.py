@@ -5,9 +5,9 @@ from itertools import groupby
 import click
 
 from service.cli import common
-from service.cli.refit_options import progress_bars
+from service.cli.options import options_from
 from service.usecases.schema import AsOf
-from service.usecases.taxonomic.validation import TITLES, ValidationRow, known_text, validate
+from service.usecases.taxonomic_validation import TITLES, ValidationRow, known_text, validate
 
 _HEADERS = (
     *("known", "species", "published", "its error", "intercepts", "+ slopes", "+ relatives"),
@@ -16,12 +16,12 @@ _HEADERS = (
 
 
 @click.command("validate-taxonomic")
-@common.release_option
+@options_from(AsOf)
 @common.json_option
 def validate_taxonomic(release: str | None, as_json: bool) -> None:
     """Test the taxonomic model against the published formulas, on species it has not seen."""
     context = common.open_context()
-    with progress_bars() as progress:
+    with common.progress_bars() as progress:
         reply = validate(context, AsOf(release=release), progress)
     if as_json:
         common.print_json(reply)

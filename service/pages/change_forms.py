@@ -7,7 +7,7 @@ from db.curation import record_changes as record
 from db.curation import reference_changes as reference
 from db.curation.change import Change
 from db.vocabulary import CRITERIA
-from db.vocabulary.fields import FIELDS, PARAMETERS
+from db.vocabulary.fields import FIELDS, PARAMETERS, owned_by
 from service.pages.formatting import shown
 
 # The source of a life-history value is the field of this name, followed by the parameter.
@@ -71,10 +71,11 @@ _APPLIES_TO = Section(
     ("sex", "life_stage", "exploitation", "length_cm", "weight_g", "age", "age_min", "age_max"),
 )
 _PLACE = ("locality", "habitat", "realm", "environment", "form")
+_PLACED = {*_ESTIMATE.fields, *_APPLIES_TO.fields, *_PLACE}
 _REST = (
     Section("Source of M", _CITING, _SOURCE_NOTE),
     Section("Life history", (*PARAMETERS, "length_type", "temperature_kind")),
-    Section("Remarks", ("notes", "doubt")),
+    Section("Remarks", [n for n in owned_by("population", "estimate")[::-1] if n not in _PLACED]),
 )
 
 NEW_RECORD = ChangeForm(

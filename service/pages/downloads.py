@@ -1,81 +1,47 @@
 """The CSV twins of the pages: the API's tables, marked so that Excel reads them as UTF-8."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, TypeVar
 
 from flask import Response
 
-from db.records.filters import Filter
-from service.api.routing import current_context, download_response
+from service.api.routing import ROUTES, current_context, download_response, from_query
 from service.pages.links import current_query
-from service.pages.views import asked, blueprint, filter_and
+from service.pages.views import asked, blueprint
 from service.rate_limits import costly
-from service.usecases import checks, records, reference, release_diff, releases, review, species
-from service.usecases.csv_text import csv_download, for_excel
-from service.usecases.fits import comparisons, tables
-from service.usecases.fits.requests import FitTableRequest
+from service.usecases import reference, releases, review, species
 from service.usecases.listing import Listing
-from service.usecases.predictions import catalogue, curves, priors, single
-from service.usecases.schema import AsOf, Download, Paging
+from service.usecases.schema import Download, Paging, csv_download, for_excel
 
 P = TypeVar("P", bound=Paging)
+# By the name of the page's endpoint: its path, and the API's endpoint that makes the table.
+_FROM_THE_API = {
+    "predictions_csv": ("predictions.csv", "predictions.predict_csv"),
+    "prior_csv": ("prior.csv", "predictions.prior_csv"),
+    "m_at_age_csv": ("m-at-age.csv", "predictions.m_at_age_csv"),
+    "estimators_csv": ("estimators.csv", "estimators.estimators_csv"),
+    "records_csv": ("records.csv", "records.records_csv"),
+    "fit_csv": ("fits/<model>.csv", "fits.fit_csv"),
+    "ranking_csv": ("ranking.csv", "comparisons.comparison_csv"),
+    "checks_csv": ("checks.csv", "curation.checks_csv"),
+    "diff_csv": ("releases/<name>/diff/<other>.csv", "releases.diff_csv"),
+}
 
 
-def _send(download: Download) -> Response:
-    return download_response(for_excel(download))
+def _from_the_api(endpoint: str, **path_parts: str) -> Response:
+    declared = ROUTES[endpoint]
+
+    def send() -> Response:
+        table = declared.view({"context": current_context(), **path_parts, **from_query(declared)})
+        assert isinstance(table, Download)
+        return download_response(for_excel(table))
+
+    return costly(send)() if declared.costly else send()
 
 
-@blueprint.get("/csv/predictions.csv")
-def predictions_csv() -> Response:
-    return _send(single.predict_csv(current_context(), asked(single.PredictionRequest)))
-
-
-@blueprint.get("/csv/prior.csv")
-def prior_csv() -> Response:
-    return _send(priors.prior_csv(current_context(), asked(priors.PriorRequest)))
-
-
-@blueprint.get("/csv/m-at-age.csv")
-def m_at_age_csv() -> Response:
-    found = curves.m_at_age(current_context(), asked(curves.AtAgeRequest))
-    return _send(curves.curves_csv(found, "age"))
-
-
-@blueprint.get("/csv/estimators.csv")
-def estimators_csv() -> Response:
-    return _send(catalogue.estimators_csv(current_context(), asked(AsOf)))
-
-
-@blueprint.get("/csv/records.csv")
-def records_csv() -> Response:
-    wanted, sorting = filter_and(records.Sorting, current_query())
-    return _send(records.records_csv(current_context(), wanted, sorting))
-
-
-@blueprint.get("/csv/fits/<model>.csv")
-@costly
-def fit_csv(model: str) -> Response:
-    wanted, options = filter_and(FitTableRequest, current_query())
-    return _send(tables.fit_csv(current_context(), model, wanted, options))
-
-
-@blueprint.get("/csv/ranking.csv")
-@costly
-def ranking_csv() -> Response:
-    wanted, options = filter_and(comparisons.ComparisonRequest, current_query())
-    return _send(tables.comparison_table(comparisons.compare(current_context(), wanted, options)))
-
-
-@blueprint.get("/csv/checks.csv")
-@costly
-def checks_csv() -> Response:
-    return _send(checks.checks_csv(current_context(), Filter.parse(current_query())))
-
-
-@blueprint.get("/csv/releases/<before>/diff/<after>.csv")
-@costly
-def diff_csv(before: str, after: str) -> Response:
-    return _send(release_diff.diff_csv(current_context(), before, after))
+for _name, (_path, _endpoint) in _FROM_THE_API.items():
+    blueprint.add_url_rule(f"/csv/{_path}", _name, partial(_from_the_api, _endpoint))
 
 
 @blueprint.get("/csv/species.csv")
@@ -116,4 +82,4 @@ def _every_page(
                 listing = list_page(context, first.model_copy(update={"offset": offset}))
             yield from (item.model_dump(mode="json") for item in listing.items)
 
-    return _send(csv_download(f"{name}.csv", columns, rows(listing)))
+    return download_response(for_excel(csv_download(f"{name}.csv", columns, rows(listing))))

@@ -84,13 +84,12 @@ def _look(query: Query) -> dict[str, object]:
     page = records.list_records(context, wanted, request)
     x, y = query.get("x"), query.get("y", "m")
 
-    def survey() -> tuple[str, browsing.Scatter, records.Facets]:
+    def overview() -> tuple[str, browsing.Scatter, records.Facets]:
         across = x or _fullest_axis(wanted)
         return across, browsing.scatter(context, wanted, across, y), records.facets(context, wanted)
 
     # These read the whole selection, and stay the same through sorting and paging.
-    key = ("explore", browsing.state_stamp(context, wanted), wanted, x, y)
-    x, points, facets = context.cached(key, survey)
+    x, points, facets = context.cached(("explore", wanted, x, y), wanted, overview)
     return {
         "page": page,
         "request": request,

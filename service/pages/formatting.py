@@ -100,6 +100,8 @@ def moment(when: datetime) -> str:
 
 
 def label(field: str) -> str:
+    if field in INPUTS and field not in FIELDS and field not in _LABELS:
+        return INPUTS[field].label
     return _LABELS.get(field) or field.replace("_", " ").capitalize()
 
 

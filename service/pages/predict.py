@@ -3,8 +3,7 @@
 from flask import redirect, render_template
 from flask.typing import ResponseReturnValue
 
-from estimators.at_age import SIZE_FIELDS
-from estimators.published.inputs import INPUTS, SPREAD_FIELDS
+from estimators.published.inputs import INPUTS, SIZE_FIELDS, SPREAD_FIELDS
 from service.api.routing import current_context
 from service.pages import predict_plots
 from service.pages.links import Query, current_query, here
@@ -123,5 +122,5 @@ def estimators() -> str:
 
 
 @blueprint.get("/suggestions/<any(species, genus, family, order, class):rank>")
-def suggestions(rank: browsing.Rank) -> dict[str, str]:
+def suggestions(rank: str) -> dict[str, str]:
     return browsing.suggested_names(current_context(), rank, asked(species.SpeciesRequest))

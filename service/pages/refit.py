@@ -1,7 +1,7 @@
 """Refit: one model fitted to the selection, predictions from it, and the ranking of models."""
 
-import re
 from collections.abc import Mapping
+from functools import partial
 
 from flask import redirect, render_template, request
 from flask.typing import ResponseReturnValue
@@ -10,8 +10,12 @@ from markupsafe import Markup
 from db.errors import InvalidInputError
 from db.records.filters import Filter
 from db.validation import validated
+from estimators.ranking import INPUT_SETS
+from estimators.refit.warnings import FEW_RECORDS
+from estimators.taxonomic import TAXONOMIC
 from estimators.taxonomic.refit import NO_TRAITS
 from estimators.taxonomic.traits import TRAITS
+from estimators.warnings import CodedWarning
 from service.api.routing import current_context
 from service.pages import refit_plots
 from service.pages.explore import conditions
@@ -22,18 +26,15 @@ from service.pages.views import Attempt, asked, attempt, blueprint, filter_and, 
 from service.rate_limits import costly
 from service.usecases import browsing
 from service.usecases.fits import methods_text
-from service.usecases.fits.comparisons import INPUT_SETS, Comparison, ComparisonRequest, compare
+from service.usecases.fits.comparisons import Comparison, ComparisonRequest, compare
 from service.usecases.fits.models import ModelList, ModelReply, list_models
 from service.usecases.fits.replies import FitReply
 from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitRequest, ModelOptions
-from service.usecases.fits.warnings import FEW_RECORDS
-from service.usecases.taxonomic.estimates import TAXONOMIC
 
 STOCK = "stock."
 _FIRST_CHOICES = ("hoenig_lm", "gislason_no_temperature", "pauly_lm_no_temperature")
 _DEFAULT_REPLICATES = 2000
-_HOW_TO_LEAVE_OUT = re.compile(r"Add id__ne=(\d+) to the filter to leave it out\.$")
 _NOT_FOR_RANKING = {*ModelOptions.model_fields, *names_of(FitRequest)} - {
     *("include", "seed", "cv", "repeats")
 }
@@ -54,7 +55,8 @@ def refit() -> ResponseReturnValue:
         return redirect(here(_with_first_model(query, selection, models)))
     model = models.get(query.get("model"))
     stale = [name for name in ModelOptions.model_fields if model and name not in model.options]
-    stale += ["bootstrap"] * (query.get("model") == TAXONOMIC)  # its intervals need none
+    if query.get("model") == TAXONOMIC:  # its intervals need no bootstrap
+        stale.append("bootstrap")
     if query.only(stale):  # left in the form by the model that was chosen before
         return redirect(here(query.without(stale)))
 
@@ -139,10 +141,9 @@ def _drawn(fit: FitReply, selection: Query) -> dict[str, object]:
 
 
 def _with_link_to_leave_out(warning: str, names: set[str]) -> Markup:
-    if found := _HOW_TO_LEAVE_OUT.search(warning):
-        url = here(current_query().plus("id__ne", found[1]))
-        start = advice(warning[: found.start()], names)
-        return start + Markup('<a href="%s">Leave it out</a>') % url
+    if isinstance(warning, CodedWarning) and warning.record_id:
+        url = here(current_query().plus("id__ne", warning.record_id))
+        return advice(warning.finding, names) + Markup(' <a href="%s">Leave it out</a>') % url
     return advice(warning, names)
 
 
@@ -186,8 +187,8 @@ def ranking() -> ResponseReturnValue:
 
     def rank() -> Comparison:
         wanted, options = filter_and(ComparisonRequest, query)
-        key = ("ranking", browsing.state_stamp(context, wanted), query)
-        return context.cached(key, lambda: compare(context, wanted, options, current_progress()))
+        work = partial(compare, context, wanted, options, current_progress())
+        return context.cached(("ranking", query), wanted, work)
 
     ranked = attempt(rank)
     selection = query.without(names_of(ComparisonRequest))

@@ -10,8 +10,8 @@ from service.pages.forms import chosen_file, filled_fields
 from service.pages.links import Query
 from service.pages.views import Attempt, asked, attempt, blueprint
 from service.rate_limits import costly
-from service.usecases.csv_text import for_excel
 from service.usecases.predictions.batch import Batch, SheetRequest, predict_sheet
+from service.usecases.schema import for_excel
 
 STOCKS_SHOWN = 200
 
@@ -28,7 +28,7 @@ def predict_stocks() -> ResponseReturnValue:
 
     def read() -> Batch:
         options = asked(SheetRequest, typed.without(["download"]))
-        return predict_sheet(current_context(), options, chosen_file("file"))
+        return predict_sheet(current_context(), options, chosen_file("file").data)
 
     batch = attempt(read)
     if batch.value and (kind := request.form.get("download")):

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,6 @@ from service.usecases.fits.models import ModelReply
 from service.usecases.fits.requests import ModelOptions
 from service.usecases.species import SpeciesDetail, SpeciesRequest, list_species
 
-Rank = Literal["species", "genus", "family", "order", "class"]
 MOST_POINTS = 2000
 PLOTTABLE = tuple(name for name, field in FIELDS.items() if field.kind == "number")
 _SUGGESTIONS = 15
@@ -28,7 +26,7 @@ _USUAL_INPUTS = ("tmax", "k", "linf_cm", "length_cm", "temperature_c")
 # Of two life histories, the one with the weightier values is the better start.
 _WORTH = {"tmax": 100, "k": 20, "linf_cm": 20}
 _NOT_DIRECT = "M not known to be direct"
-_CAUTIONS = ("rejected", "captive", "doubtful", "source_retracted", *SUSPICIOUS, _NOT_DIRECT)
+_WARNINGS = ("rejected", "captive", "doubtful", "source_retracted", *SUSPICIOUS, _NOT_DIRECT)
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ class LifeHistory:
     values: dict[str, float]
     compilation: str
     locality: str | None
-    cautions: list[str]
+    warnings: list[str]
     record: dict[str, object] | None = None  # None for a study that gave no M
 
 
@@ -79,7 +77,7 @@ def thinned(*columns: Sequence[float]) -> list[int]:
     return sorted(list(dict.fromkeys(extremes + sample))[:MOST_POINTS])
 
 
-def suggested_names(context: Context, rank: Rank, request: SpeciesRequest) -> dict[str, str]:
+def suggested_names(context: Context, rank: str, request: SpeciesRequest) -> dict[str, str]:
     """Names that hold the text `q`, each with its common name if it has one."""
     if rank == "species":
         found = list_species(context, request.model_copy(update={"limit": _SUGGESTIONS}))
@@ -105,25 +103,28 @@ def life_histories(species: SpeciesDetail) -> list[LifeHistory]:
     for record in species.records:
         values = {name: record[name] for name in PARAMETERS if record[name] is not None}
         marks = [record["quality"], record["environment"], *record["flags"]]
-        marks += [_NOT_DIRECT] * (record["method_kind"] != "direct")
+        if record["method_kind"] != "direct":
+            marks.append(_NOT_DIRECT)
         found.append(
-            LifeHistory(values, record["compilation"], record["locality"], _cautions(marks), record)
+            LifeHistory(
+                values, record["compilation"], record["locality"], _warning_labels(marks), record
+            )
         )
     for study in species.studies:
         live = [each for each in study.values if not each.retracted]
         values = {each.parameter: each.value for each in live if each.value is not None}
         marks = [study.environment, *("doubtful" for each in live if each.doubt)]
-        found.append(LifeHistory(values, study.compilation, study.locality, _cautions(marks)))
+        found.append(LifeHistory(values, study.compilation, study.locality, _warning_labels(marks)))
     return sorted(found, key=_worst_last)
 
 
-def _cautions(marks: Sequence[str | None]) -> list[str]:
-    return [mark.replace("_", " ") for mark in _CAUTIONS if mark in marks]
+def _warning_labels(marks: Sequence[str | None]) -> list[str]:
+    return [mark.replace("_", " ") for mark in _WARNINGS if mark in marks]
 
 
 def _worst_last(history: LifeHistory) -> tuple[bool, bool, int]:
     worth = sum(_WORTH.get(name, 1) for name in history.values)
-    return not history.values, bool(set(history.cautions) - {_NOT_DIRECT}), -worth
+    return not history.values, bool(set(history.warnings) - {_NOT_DIRECT}), -worth
 
 
 def configured_model(model_id: str, options: ModelOptions) -> ModelReply:
@@ -137,16 +138,9 @@ def usable_counts(context: Context, wanted: Filter, needs: Sequence[Sequence[str
     columns = sorted({*_USUAL_INPUTS, *(name for fields in needs for name in fields)})
 
     def known_in_direct_estimates() -> pd.DataFrame:
-        frame = queries.frame(snapshot, wanted, ["method_kind", *columns])
+        with context.reading_for(wanted) as snapshot:
+            frame = queries.frame(snapshot, wanted, ["method_kind", *columns])
         return frame[frame["method_kind"] == "direct"].notna()
 
-    with context.reading_for(wanted) as snapshot:
-        key = ("known", snapshot.stamp(), wanted, *columns)
-        known = context.cached(key, known_in_direct_estimates)
+    known = context.cached(("known", wanted, *columns), wanted, known_in_direct_estimates)
     return [int(known[list(fields)].all(axis=1).sum()) for fields in needs]
-
-
-def state_stamp(context: Context, wanted: Filter) -> str:
-    """A key for `Context.cached` that changes whenever the state that is read does."""
-    with context.reading_for(wanted) as snapshot:
-        return snapshot.stamp()

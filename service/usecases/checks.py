@@ -6,8 +6,7 @@ from db.curation import checks
 from db.curation.checks import Finding, Kind
 from db.records.filters import Filter
 from service.context import Context
-from service.usecases.csv_text import csv_download
-from service.usecases.schema import Download, Paging, Reply
+from service.usecases.schema import Download, Paging, Reply, csv_download
 
 
 class ChecksRequest(Paging):

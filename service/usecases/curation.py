@@ -14,12 +14,13 @@ from db.curation.proposals import Submission
 from db.curation.record_changes import AddRecord
 from db.importers.loading import ImportSummary
 from db.records import queries
+from db.validation import Request
 from db.versioning import history
 from db.versioning.history import Differences
 from db.versioning.revisions import Revision, Signature, revise
 from service.context import Context
 from service.usecases.records import Record
-from service.usecases.schema import Reply, Request
+from service.usecases.schema import Reply
 
 _DIFFERENCES_SHOWN = 100
 

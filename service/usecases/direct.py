@@ -9,13 +9,13 @@ from pydantic import BeforeValidator, Field
 from db.errors import Fault, InvalidInputError, refuse_if_any
 from db.spreadsheets import Column, ReadOptions, Table, standard_columns
 from db.spreadsheets.table import UNREADABLE
-from db.validation import validated
+from db.validation import Request, validated
 from estimators import direct
 from estimators.direct.catch_curve import MIN_COUNT
 from estimators.direct.result import Observation
 from service.context import Context
 from service.usecases.predictions.sheet import read_sheet
-from service.usecases.schema import Reply, Request, Upload
+from service.usecases.schema import Upload, WithWarnings
 
 # Strict, so that true is not read as 1. R's jsonlite sends a vector of one as a bare number.
 Numbers = Annotated[
@@ -61,7 +61,7 @@ class AbundanceRequest(Request):
     survey_cv: float | None = Field(None, description="The CV of each survey, as a fraction.")
 
 
-class DirectReply(Reply):
+class DirectReply(WithWarnings):
     method: str
     quantity: Literal["M", "Z"]
     estimate: float = Field(description="Per year.")
@@ -72,7 +72,6 @@ class DirectReply(Reply):
     n: float = Field(description="The fish, ages, periods or years used.")
     details: dict[str, float]
     points: list[Observation] = Field(description="The data and the fit, for a plot.")
-    warnings: list[str]
     notes: list[str] = Field(description="How the sheet was read.")
 
 

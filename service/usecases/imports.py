@@ -13,17 +13,20 @@ from db.curation.proposals import Submission
 from db.errors import UnavailableError
 from db.importers import template as blank
 from db.importers import then2015
+from db.importers.formats import FORMATS
 from db.importers.request import ImportOptions
-from db.validation import validated
+from db.validation import Request, validated
 from service.context import Context
 from service.usecases.curation import Handling
-from service.usecases.schema import Download, Request, Upload
+from service.usecases.schema import Download, Upload
 
+_Format = Literal[*FORMATS]  # type: ignore[valid-type]
 _DOWNLOAD_TIMEOUT_S = 30
 _LARGEST_DOWNLOAD = 1_000_000  # the file has 42 kB
 
 
 class ImportRequest(ImportOptions):
+    format: _Format | None = Field(None, description="Recognised from the header when left out.")
     reason: Text | None = Field(None, description="Why; by default it names the file.")
     dry_run: bool = Field(False, description="Show what would change, and change nothing.")
     propose: bool = Field(False, description="Send it for review, even if you are a curator.")

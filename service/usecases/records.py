@@ -7,12 +7,13 @@ from urllib.parse import urlencode
 
 from pydantic import Field, WithJsonSchema, create_model
 
+from db.exports.csv_output import csv_chunks
 from db.records import queries
 from db.records.filters import Filter
+from db.validation import Request
 from db.vocabulary.fields import FIELDS
 from service.context import Context
-from service.usecases.csv_text import csv_chunks, started
-from service.usecases.schema import Download, Paging, Reply, Request
+from service.usecases.schema import Download, Paging, Reply, WithWarnings, started
 from service.usecases.selection import filter_warnings
 
 FACETS = ("class", "order", "family", "habitat", "method", "compilation", "quality", "sex")
@@ -53,14 +54,13 @@ class RecordsRequest(Sorting, Paging):
     pass
 
 
-class RecordPage(Reply):
+class RecordPage(WithWarnings):
     total: int
     items: list[Record]
     next: str | None = Field(description="The next page of this same state of the database.")
     description: str
     release: str | None
     revision: int
-    warnings: list[str]
 
 
 class Count(Reply):
@@ -79,11 +79,11 @@ def list_records(context: Context, wanted: Filter, request: RecordsRequest) -> R
     with context.reading_for(wanted) as snapshot:
         total = queries.total(snapshot, wanted)
         items = queries.page(snapshot, wanted, request.sort, request.limit, request.offset)
-        warnings = filter_warnings(snapshot, wanted)
+        warnings = list(filter_warnings(snapshot, wanted))
     following = None
     if items and request.offset + len(items) < total:
         # Pinned, so that an edit between two pages cannot skip or repeat a record.
-        pinned = wanted if wanted.release else replace(wanted, revision=snapshot.revision)
+        pinned = wanted.pinned(snapshot.revision)
         paging = request.model_dump() | {"offset": request.offset + len(items)}
         following = "/api/v1/records?" + urlencode([*pinned.pairs(), *paging.items()])
     return RecordPage(

@@ -5,6 +5,7 @@ from collections.abc import Generator
 from pydantic import Field
 
 from db import schema
+from db.exports.csv_output import csv_chunks
 from db.records.filters import Filter
 from db.releases.naming import CURRENT
 from db.schema import Row
@@ -12,10 +13,9 @@ from db.versioning import history
 from db.versioning.history import Difference, Differences
 from estimators.errors import FitError
 from service.context import Context
-from service.usecases.csv_text import csv_chunks, started
 from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitRequest
-from service.usecases.schema import Download, Paging, Reply
+from service.usecases.schema import Download, Paging, Reply, started
 
 # The models that Then et al. and Gislason et al. recommend.
 MAIN_FITS = ("hoenig_nls", "pauly_nls_no_temperature", "gislason_no_temperature")

@@ -13,13 +13,13 @@ from db.curation.change import OptionalText
 from db.records import queries
 from db.records.filters import Filter
 from db.releases import bibtex, export, naming, package_import
+from db.validation import Request
 from db.versioning.snapshot import Snapshot, release_named
 from seeds.loader import ACTION_PREFIX
 from service.context import Context
-from service.usecases.csv_text import started
 from service.usecases.listing import Listing, page_of
 from service.usecases.reference import Compilation, list_compilations
-from service.usecases.schema import AsOf, Download, Paging, Reply, Request
+from service.usecases.schema import AsOf, Download, Paging, Reply, started
 
 
 class Release(Reply):
@@ -40,7 +40,7 @@ class ReleaseDetail(Release):
 
 class NewRelease(Request):
     name: str = Field(description="Up to 64 letters, digits, dots, hyphens and underscores.")
-    notes: OptionalText = None
+    notes: OptionalText = Field(None, description="What is new in it.")
 
 
 class ExportRequest(Request):

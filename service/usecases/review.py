@@ -11,12 +11,13 @@ from db.curation import proposals
 from db.curation.change import Text
 from db.errors import ConflictError, NotFoundError
 from db.schema import Row
+from db.validation import Request
 from db.versioning.revisions import Signature
 from service.context import Context
 from service.usecases import curation
 from service.usecases.curation import Outcome, Preview
 from service.usecases.listing import Listing, page_of
-from service.usecases.schema import Paging, Reply, Request
+from service.usecases.schema import Paging, Reply
 
 
 class ProposedChange(Reply):
@@ -47,7 +48,7 @@ class ProposalsRequest(Paging):
 
 
 class Decision(Request):
-    reason: Text
+    reason: Text = Field(description="Why; it is kept with the proposal.")
 
 
 def list_proposals(context: Context, request: ProposalsRequest) -> ProposalList:
@@ -64,17 +65,17 @@ def get_proposal(context: Context, proposal_id: int, user: User | None = None) -
     return Proposal(**row)
 
 
-def accept(context: Context, user: User, proposal_id: int, decision: Decision) -> Outcome:
+def accept(context: Context, user: User, proposal_id: int, request: Decision) -> Outcome:
     """Apply a proposal as its author's change. One that has gone stale is a conflict."""
     user.require("curator")
-    return _apply(context, user, proposal_id, "pending", decision.reason)
+    return _apply(context, user, proposal_id, "pending", request.reason)
 
 
-def reject(context: Context, user: User, proposal_id: int, decision: Decision) -> Proposal:
+def reject(context: Context, user: User, proposal_id: int, request: Decision) -> Proposal:
     user.require("curator")
     with context.database.write() as connection:
         proposals.move(
-            connection, proposal_id, "pending", "rejected", **_review(user, decision.reason)
+            connection, proposal_id, "pending", "rejected", **_review(user, request.reason)
         )
     return get_proposal(context, proposal_id)
 

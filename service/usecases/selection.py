@@ -1,7 +1,7 @@
 """Choosing the records for a fit, and saying what was left out and why."""
 
 import hashlib
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -16,11 +16,15 @@ from db.records.filters import Filter
 from db.versioning.snapshot import Snapshot
 from db.vocabulary import TERMS
 from db.vocabulary.fields import FIELDS
+from estimators.warnings import CodedWarning
 from service.context import Context
 from service.usecases.schema import Reply
 
 # What a fit leaves out by default, and can be told to keep.
 Include = Literal["indirect", "unknown_method", "captive", "rejected", "duplicates"]
+
+# A code, its reason, and the records that it is true of.
+Exclusion = tuple[str, str, "pd.Series[bool]"]
 
 _IDS_SHOWN = 200
 _LONG_TEXT = ("citation", "doi", "notes", "doubt", "common_name", "species_printed")
@@ -45,16 +49,15 @@ class LeftOut(Reply):
 
 @dataclass(frozen=True)
 class Selection:
-    """`frame` is in order of id. Its `group` is the species, or a form that counts as one."""
+    """The records of a fit, by id. `group` is the species, or a form that counts as one."""
 
     frame: pd.DataFrame
     left_out: list[LeftOut]
     warnings: list[str]
     data_hash: str
-    description: str
+    wanted: Filter | None  # None for a user's own records
     release: str | None
     revision: int
-    stamp: str  # `Snapshot.stamp()`, a cache key
     citations: dict[str, str | None]  # of the compilations in `frame`
     compilations_held: frozenset[str]  # all that the database has
 
@@ -82,26 +85,16 @@ def select_from(
     # A species' one record is picked last, so that it is one that the model can use.
     frame = queries.frame(snapshot, Filter(expanded.terms), _COLUMNS)
     left_out: list[LeftOut] = []
-
-    def leave_out(code: str, reason: str, unwanted: "pd.Series[bool]") -> None:
-        nonlocal frame
-        ids = frame["id"][unwanted.loc[frame.index]].tolist()
-        if ids and code not in include:
-            left_out.append(LeftOut(code=code, reason=reason, count=len(ids), ids=ids[:_IDS_SHOWN]))
-            frame = frame[~unwanted.loc[frame.index]]
-
-    for exclusion in _exclusions(snapshot, frame, needs, positive):
-        leave_out(*exclusion)
+    exclusions = [*_unsound(snapshot, frame), *gaps(frame, needs, positive)]
+    frame = leave_out(frame, exclusions, left_out, include)
     repeats = frame["same_measurement"].notna() & frame.duplicated("same_measurement")
-    leave_out("duplicates", "the same measurement as an earlier record", repeats)
+    exclusions = [("duplicates", "the same measurement as an earlier record", repeats)]
+    frame = leave_out(frame, exclusions, left_out, include)
     frame = frame.assign(group=_species_groups(frame))
     if expanded.one_per_species:
-        best_first = frame.sort_values(["preference", "id"], ascending=[False, True])
-        leave_out(
-            "one_per_species",
-            "another record stands for the species",
-            best_first.duplicated("group"),
-        )
+        spare = frame.sort_values(["preference", "id"], ascending=[False, True]).duplicated("group")
+        exclusions = [("one_per_species", "another record stands for the species", spare)]
+        frame = leave_out(frame, exclusions, left_out)
 
     frame = frame.drop(columns="preference").reset_index(drop=True)
     held = {row["name"]: row["citation"] for row in snapshot.rows(schema.compilation)}
@@ -110,18 +103,30 @@ def select_from(
         left_out=left_out,
         warnings=[*filter_warnings(snapshot, wanted), *_flag_warnings(frame)],
         data_hash=data_hash(frame),
-        description=wanted.sentence(),
+        wanted=wanted,
         release=snapshot.release,
         revision=snapshot.revision,
-        stamp=snapshot.stamp(),
         citations={name: held[name] for name in frame["compilation"].unique()},
         compilations_held=frozenset(held),
     )
 
 
-def _exclusions(
-    snapshot: Snapshot, frame: pd.DataFrame, needs: Sequence[str], positive: Sequence[str]
-) -> Iterator[tuple[str, str, "pd.Series[bool]"]]:
+def leave_out(
+    frame: pd.DataFrame,
+    exclusions: Iterable[Exclusion],
+    left_out: list[LeftOut],
+    include: Collection[str] = (),
+) -> pd.DataFrame:
+    """Drop the records of each exclusion that is not in `include`, and add them to `left_out`."""
+    for code, reason, unwanted in exclusions:
+        ids = frame["id"][unwanted.loc[frame.index]].tolist()
+        if ids and code not in include:
+            left_out.append(LeftOut(code=code, reason=reason, count=len(ids), ids=ids[:_IDS_SHOWN]))
+            frame = frame[~unwanted.loc[frame.index]]
+    return frame
+
+
+def _unsound(snapshot: Snapshot, frame: pd.DataFrame) -> Iterator[Exclusion]:
     kind, assessment = frame["method_kind"], schema.assessment
     yield "indirect", "M is an indirect estimate (criterion 1 or 2)", kind == "indirect"
     yield "unknown_method", "the method is unknown, so M may be indirect", kind == "unknown"
@@ -135,14 +140,15 @@ def _exclusions(
     tainted = measurement.notna() & measurement.isin(measurement[rejected])
     yield "rejected", "the same measurement as a rejected record", tainted
     yield "missing_m", "M is known only as a range", frame["m"].isna()
+
+
+def gaps(frame: pd.DataFrame, needs: Sequence[str], positive: Sequence[str]) -> Iterator[Exclusion]:
+    """Find the records that lack one of `needs`, or have one of `positive` at or below zero."""
     for name in needs:
         yield f"missing_{name}", f"{name} is unknown", frame[name].isna()
     for name in positive:
-        yield (
-            f"not_positive_{name}",
-            f"{name} is zero or less, so has no logarithm",
-            frame[name] <= 0,
-        )
+        reason = f"{name} is zero or less, so has no logarithm"
+        yield f"not_positive_{name}", reason, frame[name] <= 0
 
 
 def _species_groups(frame: pd.DataFrame) -> "pd.Series[str]":
@@ -163,21 +169,22 @@ def data_hash(frame: pd.DataFrame) -> str:
     return digest.hexdigest()
 
 
-def filter_warnings(snapshot: Snapshot, wanted: Filter) -> list[str]:
-    warnings = []
+def filter_warnings(snapshot: Snapshot, wanted: Filter) -> Iterator[str]:
+    """Warn of each name in the filter that no record has."""
     for field, text in queries.unmatched_names(snapshot, wanted):
-        is_then = (field, text.lower()) == ("compilation", "then2015")
-        advice = "Run `natmort import then2015` to add it." if is_then else "Check the spelling."
-        warnings.append(f"No record in the database has {field} = {text}. {advice}")
-    return warnings
+        finding = f"No record in the database has {field} = {text}."
+        if (field, text.lower()) == ("compilation", "then2015"):
+            advice = "Run `natmort import then2015` to add it."
+            yield CodedWarning("data_not_imported", finding, advice)
+        else:
+            yield CodedWarning("unmatched_name", finding, "Check the spelling.")
 
 
-def _flag_warnings(frame: pd.DataFrame) -> list[str]:
+def _flag_warnings(frame: pd.DataFrame) -> Iterator[str]:
     flags = frame["flags"].dropna()
-    warnings = []
     for flag in ("not_a_fish", "source_retracted", "length_may_be_mm"):
         flagged = frame.loc[flags.index[[flag in text for text in flags]]]
         if len(flagged):
             named = [f"{row.id} ({row.species})" for row in flagged[["id", "species"]].itertuples()]
-            warnings.append(f"{TERMS['flags'][flag]}: record {listed(named, most=5)}.")
-    return warnings
+            text = f"{TERMS['flags'][flag]}: record {listed(named, most=5)}."
+            yield CodedWarning("flagged_records", text)

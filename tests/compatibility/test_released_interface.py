@@ -30,6 +30,10 @@ def test_nothing_is_gone(released, present, part):
     assert sorted(set(released[part]) - set(present[part])) == []
 
 
+def test_csv_columns_keep_their_order(released, present):
+    assert [column for column in present["csv"] if column in released["csv"]] == released["csv"]
+
+
 def test_an_old_route_or_command_demands_nothing_new(released, present):
     old = {*released["api"], *released["commands"]}
     old |= {name.partition(" is ")[0] for name in released["api"]}

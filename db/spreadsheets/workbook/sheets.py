@@ -11,7 +11,7 @@ from xml.parsers.expat import ExpatError
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from db.errors import InvalidInputError, TooLargeError
-from db.spreadsheets.grid import Grid, GridRow, NumberCell, PercentCell
+from db.spreadsheets.grid import Grid, GridRow, NumberCell, PercentCell, as_cell
 from db.spreadsheets.options import Limits
 from db.spreadsheets.workbook import worker
 from db.spreadsheets.workbook.ods import prescan_ods
@@ -99,19 +99,11 @@ def _read_values(data: bytes, sheets: Sequence[Sheet], size: int, limits: Limits
     return [json.loads(line) for line in result.stdout.splitlines()]
 
 
-def _text(value: str | float | bool) -> str:
-    if isinstance(value, str):
-        return value
-    if isinstance(value, bool):
-        return str(value).upper()
-    return NumberCell(repr(value).removesuffix(".0"))
-
-
 def _grid(sheet: Sheet, values: Cells, limits: Limits) -> Grid:
     height = max(sheet.height, len(values))
     width = max(sheet.width, *map(len, values), 0)
     limits.check_cells(height * width)
-    rows = [[_text(value) for value in row] + [""] * (width - len(row)) for row in values]
+    rows = [[as_cell(value) for value in row] + [""] * (width - len(row)) for row in values]
     rows += [[""] * width for _ in range(height - len(rows))]
     for row, column in sheet.percentages:
         if isinstance(cell := rows[row][column], NumberCell):

@@ -1,21 +1,21 @@
 """A methods paragraph for a report, and code that fetches the same fit."""
 
-from estimators.taxonomic.refit import TaxonomicFit
-from service.usecases.fits.pipeline import Fitted, left_out_text
+from estimators.refit.model import Fit
+from service.usecases.fits.pipeline import left_out_text
 from service.usecases.fits.replies import FitReply, Snippets
+from service.usecases.selection import Selection
 
 LOCAL_SERVER = "http://127.0.0.1:8000"
 
 
-def citations(fitted: Fitted) -> list[str]:
+def citations(fit: Fit, selection: Selection) -> list[str]:
     """The source of the model, then those of the data."""
-    compilations = (cited or name for name, cited in sorted(fitted.selection.citations.items()))
-    return list(dict.fromkeys([*fitted.fit.model.sources, *compilations]))
+    compilations = (cited or name for name, cited in sorted(selection.citations.items()))
+    return list(dict.fromkeys([*fit.model.sources, *compilations]))
 
 
-def methods_paragraph(reply: FitReply, fitted: Fitted) -> str:
-    fit, selection = fitted.fit, fitted.selection
-    numbers = {text: number for number, text in enumerate(citations(fitted), 1)}
+def methods_paragraph(reply: FitReply, fit: Fit, selection: Selection) -> str:
+    numbers = {text: number for number, text in enumerate(citations(fit, selection), 1)}
     of_model = "".join(f" [{numbers[source]}]" for source in fit.model.sources)
     of_data = ", ".join(
         f"{name} [{numbers[cited or name]}]" for name, cited in sorted(selection.citations.items())
@@ -31,11 +31,7 @@ def methods_paragraph(reply: FitReply, fitted: Fitted) -> str:
     ]
     if selection.left_out:
         sentences.append(f"Records left out: {left_out_text(selection)}.")
-    if isinstance(fit, TaxonomicFit) and fit.shown.usual:
-        sentences.append(
-            "The usual traits of relatives come from the database's studies of other species "
-            "that give no M, which the data hash does not cover."
-        )
+    sentences += fit.method_notes
     if reply.bootstrap:
         sentences.append(
             f"Standard errors and {percent} bias-corrected and accelerated intervals come from "

@@ -9,9 +9,9 @@ from db.records.filters import Filter
 from estimators.refit.catalogue import find_model
 from estimators.refit.likelihood import aic, nested_test
 from estimators.refit.sample import Sample
+from estimators.warnings import CodedWarning
 from service.context import Context
 from service.usecases.fits import pipeline
-from service.usecases.fits import warnings as fit_warnings
 from service.usecases.fits.replies import Selected
 from service.usecases.fits.requests import Names, Selecting
 from service.usecases.schema import Reply
@@ -56,14 +56,15 @@ def compare_nested(context: Context, wanted: Filter, request: NestedRequest) -> 
     small, large = (
         TestedModel(model=fit.model.id, equation=fit.equation, aic=aic(fit, sample)) for fit in fits
     )
-    warnings = [*fit_warnings.about_records(selection, needs), *fits[1].cautions()]
+    warnings = [*pipeline.selection_warnings(selection, needs), *fits[1].cautions()]
     if fits[1].scale == "raw":
-        warnings.append(
+        text = (
             "The test assumes equal scatter at every M, which is far from so on the raw scale. "
             "Trust the test of the log-linear forms more."
         )
+        warnings.append(CodedWarning("raw_scale", text))
     return NestedReply(
-        **pipeline.selected_fields(selection, wanted, warnings),
+        **pipeline.selected_fields(selection, warnings),
         **asdict(test),
         simpler=small,
         fuller=large,

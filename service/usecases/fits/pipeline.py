@@ -1,42 +1,29 @@
-"""The steps that every use case here shares: select, fit, resample and cite."""
+"""The steps that the use cases here share: select, fit, resample, predict and cite."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
-from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
 
-from scipy.special import stdtrit
+import pandas as pd
 
-from db.errors import NotFoundError
+from db.errors import InvalidInputError, NotFoundError
 from db.records.filters import Filter
 from estimators.errors import FitError, InputError
+from estimators.refit import prediction
 from estimators.refit.bootstrap import Bootstrap, bootstrap
 from estimators.refit.catalogue import find_model
-from estimators.refit.cross_validation import assign_folds, cross_validate
-from estimators.refit.influence import Influence, influence
-from estimators.refit.metrics import errors, finite
 from estimators.refit.model import Fit, Model, Options
-from estimators.refit.sample import Progress, Sample
-from estimators.taxonomic.refit import TaxonomicRefit
+from estimators.refit.result import FitResult
+from estimators.refit.sample import Progress
+from estimators.refit.warnings import about_records
+from estimators.warnings import CodedWarning, code_of
 from service.context import Context
-from service.usecases.fits.replies import CoefficientReply, Errors, HeldOutErrors
-from service.usecases.fits.requests import Bootstrapping, Selecting, Validating
-from service.usecases.fits.warnings import then_advice
+from service.usecases.fits.replies import CoefficientReply, FitPrediction
+from service.usecases.fits.requests import Bootstrapping, Selecting, Stock, Validating
+from service.usecases.reference_data import background_at
+from service.usecases.schema import rows_of
 from service.usecases.selection import Selection, select_for_fit
-from service.usecases.taxonomic.sources import background_of
-
-
-@dataclass(frozen=True)
-class Fitted:
-    selection: Selection
-    sample: Sample
-    fit: Fit
-
-    @cached_property
-    def influence(self) -> Influence:
-        return influence(self.fit, self.sample)
 
 
 def model_at_path(model_id: str, options: Options) -> Model:
@@ -57,6 +44,13 @@ def select_for(
     return select_for_fit(context, wanted, list(needs), request.include, list(positive))
 
 
+def with_background(context: Context, selection: Selection, model: Model) -> Model:
+    """Give the model whatever it reads besides the records, from the same revision as those."""
+    if not model.uses_background:
+        return model
+    return model.with_background(background_at(context, selection.revision))
+
+
 @contextmanager
 def explained(selection: Selection, needs: Sequence[str]) -> Iterator[None]:
     """Add to a refusal what was left out, which is usually its real cause."""
@@ -72,37 +66,45 @@ def left_out_text(selection: Selection) -> str:
     return "; ".join(f"{each.count} ({each.reason})" for each in selection.left_out)
 
 
-def fit_to(context: Context, selection: Selection, model: Model) -> Fitted:
-    if isinstance(model, TaxonomicRefit):
-        model = replace(model, background=background_of(context, selection.revision))
-    sample = model.sample(selection.frame)
-    return Fitted(selection, sample, model.fit(sample))
+def then_advice(selection: Selection, needs: Collection[str]) -> Iterator[str]:
+    """Say where to get maximum ages, if they are needed and Then's database is not imported."""
+    is_said = "data_not_imported" in map(code_of, selection.warnings)
+    is_lacking = selection.wanted is not None and "then2015" not in selection.compilations_held
+    if "tmax" in needs and is_lacking and not is_said:
+        count = selection.frame["tmax"].count()
+        yield CodedWarning(
+            "data_not_imported",
+            f"{f'Only {count}' if count else 'None'} of the usable records here have tmax. The "
+            "database of Then et al. (2015) has over 200 that do: run `natmort import then2015`.",
+        )
 
 
-def select_and_fit(context: Context, wanted: Filter, request: Selecting, model: Model) -> Fitted:
-    selection = select_for(context, wanted, request, [model])
-    with explained(selection, model.needs):
-        return fit_to(context, selection, model)
+def selection_warnings(
+    selection: Selection, needs: Collection[str], pools_species: bool = False
+) -> Iterator[str]:
+    """Give every warning about the records that a result rests on."""
+    yield from selection.warnings
+    yield from then_advice(selection, needs)
+    yield from about_records(selection.frame, needs, pools_species)
+    for each in selection.left_out:
+        if each.code.startswith("not_positive") or selection.wanted is None:
+            yield CodedWarning("left_out", f"Left out {each.count} of the records: {each.reason}.")
 
 
-def selected_fields(selection: Selection, wanted: Filter, warnings: list[str]) -> dict[str, Any]:
-    """The fields of `Selected`."""
+def selected_fields(selection: Selection, warnings: Iterable[str]) -> dict[str, Any]:
+    """Give the fields of `Selected`."""
+    wanted = selection.wanted
     return {
         "n": len(selection.frame),
         "n_species": selection.frame["group"].nunique(),
-        "description": selection.description,
-        "filter": wanted.query(),
+        "description": wanted.sentence() if wanted else "your own records",
+        "filter": wanted.query() if wanted else "",
         "release": selection.release,
         "revision": selection.revision,
         "data_hash": selection.data_hash,
         "left_out": selection.left_out,
-        "warnings": [*selection.warnings, *warnings],
+        "warnings": list(warnings),
     }
-
-
-def pinned(wanted: Filter, selection: Selection) -> Filter:
-    """The filter, held to the state of the database that the selection was read from."""
-    return wanted if wanted.release else replace(wanted, revision=selection.revision)
 
 
 def fit_url(model: Model, wanted: Filter, request: Selecting) -> str:
@@ -113,41 +115,20 @@ def fit_url(model: Model, wanted: Filter, request: Selecting) -> str:
 
 
 def resample(
-    context: Context, fitted: Fitted, request: Bootstrapping, progress: Progress
+    context: Context, result: FitResult, request: Bootstrapping, progress: Progress
 ) -> Bootstrap | None:
+    """Run the bootstrap, if one is asked for and is within the limit."""
     if not request.bootstrap:
         return None
-    context.limits.check("resampled_records", request.bootstrap * fitted.sample.n, "bootstrap")
+    context.limits.check("resampled_records", request.bootstrap * result.sample.n, "bootstrap")
     return bootstrap(
-        fitted.fit, fitted.sample, request.bootstrap, request.seed, request.level, progress
+        result.fit, result.sample, request.bootstrap, request.seed, request.level, progress
     )
 
 
-def coefficient_replies(
-    fitted: Fitted, resampled: Bootstrap | None, level: float
-) -> dict[str, CoefficientReply]:
-    coefficients = fitted.fit.coefficients
-    t = float(stdtrit(fitted.sample.n - len(coefficients), (1 + level) / 2))
-    replies = {}
-    for j, each in enumerate(coefficients):
-        se = low = high = None
-        if resampled:
-            se, low, high = (finite(of[j]) for of in (resampled.se, resampled.low, resampled.high))
-        elif each.se is not None and fitted.fit.scale == "log":
-            low, high = each.estimate - t * each.se, each.estimate + t * each.se
-        replies[each.name] = CoefficientReply(
-            meaning=each.meaning,
-            estimate=each.estimate,
-            se=each.se,
-            bootstrap_se=se,
-            ci_low=low,
-            ci_high=high,
-        )
-    return replies
-
-
-def in_sample_errors(fitted: Fitted) -> Errors:
-    return Errors(**asdict(errors(fitted.sample.m, fitted.fit.predict(fitted.sample.columns).m)))
+def coefficient_replies(table: pd.DataFrame) -> dict[str, CoefficientReply]:
+    """Shape a table of coefficients for a reply."""
+    return {row["name"]: CoefficientReply(**row) for row in rows_of(table.reset_index())}
 
 
 def refits_in_validation(request: Validating, species: int) -> int:
@@ -156,15 +137,23 @@ def refits_in_validation(request: Validating, species: int) -> int:
     return 0 if request.cv == "none" else species
 
 
-def held_out_errors(fitted: Fitted, request: Validating, progress: Progress) -> HeldOutErrors:
-    count = request.cv if isinstance(request.cv, int) else None
-    folds = assign_folds(fitted.sample, count, request.repeats, request.seed)
-    folds = folds[: fitted.fit.model.most_repeats]
-    found = cross_validate(fitted.fit, fitted.sample, folds, progress)
-    return HeldOutErrors(
-        **asdict(found.errors),
-        folds=found.folds,
-        repeats=found.repeats,
-        rmse_sd=found.rmse_sd,
-        coverage=fitted.fit.held_out_coverage(fitted.sample, folds),
-    )
+def check_stocks(model: Model, stocks: Sequence[Stock]) -> None:
+    """Refuse the first stock that the model cannot predict for."""
+    for index, stock in enumerate(stocks):
+        try:
+            prediction.check_stock(model, stock)
+        except InputError as error:
+            place = f"predict.{index}.{error.field}"
+            raise InvalidInputError(f"Stock {index + 1}: {error}", place) from None
+
+
+def predict_stocks(fit: Fit, stocks: Sequence[Stock], level: float) -> list[FitPrediction]:
+    """Predict M for each stock from a fit, new or saved."""
+    if not stocks:
+        return []
+    check_stocks(fit.model, stocks)
+    found = prediction.predict(fit, pd.DataFrame(stocks, index=range(len(stocks))), level)
+    return [
+        FitPrediction(**row, inputs=stock, taxonomic=row["details"])
+        for stock, row in zip(stocks, rows_of(found), strict=True)
+    ]

@@ -4,13 +4,12 @@ from typing import Literal
 
 from pydantic import Field
 
-from estimators.taxonomic.answers import Answer
-from service.usecases.schema import Reply
+from estimators.taxonomic.prediction import Answer
+from service.usecases.schema import Reply, WithWarnings
 from service.usecases.selection import LeftOut
-from service.usecases.taxonomic.report import TaxonomicFitReport
 
 
-class Selected(Reply):
+class Selected(WithWarnings):
     """The records that a result rests on."""
 
     n: int
@@ -21,7 +20,6 @@ class Selected(Reply):
     revision: int
     data_hash: str
     left_out: list[LeftOut]
-    warnings: list[str]
 
 
 class CoefficientReply(Reply):
@@ -59,12 +57,11 @@ class BootstrapReply(Reply):
     failed: int
 
 
-class FitPrediction(Reply):
+class FitPrediction(WithWarnings):
     inputs: dict[str, float | str]
     m: float | None = Field(description="Per year. Null where the model gives no positive M.")
     low: float | None
     high: float | None
-    warnings: list[str]
     taxonomic: Answer | None = Field(
         None, description="For `taxonomic`: the prior, and the relatives that informed it."
     )
@@ -115,6 +112,24 @@ class Curve(Reply):
 class Snippets(Reply):
     r: str
     python: str
+
+
+class RandomInterceptsReply(Reply):
+    """The plain form, fitted by REML, as R's lmer gives it."""
+
+    coefficients: dict[str, float] = Field(description="The intercept, then a slope by trait.")
+    se: dict[str, float]
+    sd: dict[str, float | None] = Field(
+        description="Of ln M, by rank and between records. Null where the records cannot show it."
+    )
+    reml_criterion: float
+
+
+class TaxonomicFitReport(Reply):
+    traits: list[str] = Field(description="Those of the equation, and of all that follows.")
+    n_records: int = Field(description="How many records have those traits.")
+    design_weights: dict[str, float]
+    random_intercepts: RandomInterceptsReply
 
 
 class FitReply(Selected):

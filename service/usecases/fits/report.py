@@ -1,4 +1,4 @@
-"""Fitting one model to a selection, and predicting from that fit."""
+"""Fitting one model to a selection, and reporting on that fit."""
 
 from db.records.filters import Filter
 from estimators.errors import FitError
@@ -6,16 +6,16 @@ from estimators.published import ESTIMATORS
 from estimators.refit.catalogue import find_model
 from estimators.refit.likelihood import aic
 from estimators.refit.model import Model
+from estimators.refit.result import FitResult
 from estimators.refit.sample import Progress, no_progress
-from estimators.taxonomic.refit import TaxonomicFit
+from estimators.refit.warnings import about_fit, about_uncertainty
+from estimators.warnings import CodedWarning
 from service.context import VERSION, Context
-from service.usecases.fits import diagnostics, methods_text, pipeline
-from service.usecases.fits import warnings as fit_warnings
-from service.usecases.fits.pipeline import Fitted
-from service.usecases.fits.replies import BootstrapReply, FitReply, Published
+from service.usecases.fits import methods_text, pipeline
+from service.usecases.fits.replies import Curve, FitReply, FittedRecord, Published
 from service.usecases.fits.requests import FitBody, FitRequest
-from service.usecases.fits.stocks import check_stocks, predict_stocks
-from service.usecases.taxonomic.report import fit_report
+from service.usecases.schema import rows_of
+from service.usecases.selection import Selection
 
 
 def fit_model(
@@ -25,84 +25,101 @@ def fit_model(
     request: FitRequest,
     progress: Progress = no_progress,
 ) -> FitReply:
+    """Fit a model to the records that pass the filter.
+
+    The result depends only on the URL and the data, so with `release=` the URL is a citation.
+    """
     model = pipeline.model_at_path(model_id, request.model_options())
-    return fit_and_report(context, model, wanted, request, progress)[1]
+    selection = pipeline.select_for(context, wanted, request, [model])
+    return fit_and_report(context, model, selection, request, progress)[1]
 
 
 def fit_from_body(context: Context, body: FitBody) -> FitReply:
+    """Fit a model, and predict M for many stocks from that fit. Nothing is stored."""
     model = find_model(body.model, body.model_options())
-    return fit_and_report(context, model, Filter.from_mapping(body.filter), body)[1]
+    selection = pipeline.select_for(context, Filter.from_mapping(body.filter), body, [model])
+    return fit_and_report(context, model, selection, body)[1]
 
 
 def fit_and_report(
     context: Context,
     model: Model,
-    wanted: Filter,
+    selection: Selection,
     request: FitRequest,
     progress: Progress = no_progress,
-) -> tuple[Fitted, FitReply]:
+) -> tuple[FitResult, FitReply]:
+    """Fit the model to the selection, and work out all that the request asks for."""
     context.limits.check("rows", len(request.predict), "predict")
-    check_stocks(model, request.predict)
-    fitted = pipeline.select_and_fit(context, wanted, request, model)
-    fit, sample, selection = fitted.fit, fitted.sample, fitted.selection
+    pipeline.check_stocks(model, request.predict)
+    model = pipeline.with_background(context, selection, model)
+    with pipeline.explained(selection, model.needs):
+        result = FitResult(model, selection.frame)
+    fit, sample, wanted = result.fit, result.sample, selection.wanted
     refits = pipeline.refits_in_validation(request, sample.n_groups)
     context.limits.check("resampled_records", refits * sample.n, "cv")
 
-    resampled = pipeline.resample(context, fitted, request, progress)
-    influential = diagnostics.influential_records(fitted)
+    resampled = pipeline.resample(context, result, request, progress)
     warnings = [
-        *fit_warnings.about_records(selection, model.needs, model.pools_species),
-        *fit.cautions(),
-        *fit_warnings.about_influence(fit, influential),
-        *fit_warnings.about_uncertainty(fit, resampled),
+        *pipeline.selection_warnings(selection, model.needs, model.pools_species),
+        *about_fit(result),
+        *about_uncertainty(fit, resampled),
     ]
+    cv = None
     try:
-        cv = pipeline.held_out_errors(fitted, request, progress) if refits else None
+        if refits:
+            cv = result.held_out_errors(request.cv, request.repeats, request.seed, progress)
     except FitError as error:  # the fit itself stands
-        cv = None
-        warnings.append(str(error))
+        warnings.append(CodedWarning("not_validated", str(error)))
 
-    coefficients = pipeline.coefficient_replies(fitted, resampled, request.level)
-    has_intervals = any(each.ci_low is not None for each in coefficients.values())
-    reply = FitReply(
-        **pipeline.selected_fields(selection, wanted, warnings),
-        model=model.id,
-        name=model.name,
-        options={name: list(values) for name, values in model.options.items()},
-        formula=fit.model.formula,
-        equation=fit.equation,
-        fitting=model.fitting,
-        scale=fit.scale,
-        coefficients=coefficients,
-        se_method=fit.se_method,
-        ci_method="bca" if resampled else "t" if has_intervals else None,
-        level=request.level,
-        seed=request.seed,
-        bootstrap=BootstrapReply(replicates=resampled.replicates, failed=resampled.failed)
-        if resampled
-        else None,
-        in_sample=pipeline.in_sample_errors(fitted),
-        cv=cv,
-        aic=aic(fit, sample),
-        ranges={name: list(limits) for name, limits in fit.ranges.items()},
-        influential=influential,
-        published=_published(model),
-        predictions=predict_stocks(fit, request.predict, request.level),
-        taxonomic=fit_report(fit) if isinstance(fit, TaxonomicFit) else None,
-        software_version=VERSION,
-        url=pipeline.fit_url(model, pipeline.pinned(wanted, selection), request),
+    coefficients = result.coefficients(resampled, request.level)
+    reply = FitReply.model_validate(
+        pipeline.selected_fields(selection, warnings)
+        | {
+            "model": model.id,
+            "name": model.name,
+            "options": model.options,
+            "formula": fit.model.formula,
+            "equation": fit.equation,
+            "fitting": model.fitting,
+            "scale": fit.scale,
+            "coefficients": pipeline.coefficient_replies(coefficients),
+            "se_method": fit.se_method,
+            "ci_method": "bca" if resampled else "t" if coefficients["ci_low"].count() else None,
+            "level": request.level,
+            "seed": request.seed,
+            "bootstrap": resampled and vars(resampled),
+            "in_sample": result.in_sample_errors(),
+            "cv": cv,
+            "aic": aic(fit, sample),
+            "ranges": fit.ranges,
+            "influential": rows_of(result.influential()),
+            "published": model.published and Published(**vars(ESTIMATORS[model.published])),
+            "predictions": pipeline.predict_stocks(fit, request.predict, request.level),
+            "taxonomic": fit.details(),
+            "software_version": VERSION,
+            "url": pipeline.fit_url(model, wanted.pinned(selection.revision), request)
+            if wanted
+            else "",
+        }
     )
     if request.detail:
-        reply.records = diagnostics.fitted_records(fitted)
-        reply.curves = diagnostics.curves(fitted, request.level)
-        reply.methods = methods_text.methods_paragraph(reply, fitted)
-        reply.citations = methods_text.citations(fitted)
+        reply.records = _records(result)
+        reply.curves = [_curve(result, name, request.level) for name in fit.ranges]
+        reply.methods = methods_text.methods_paragraph(reply, fit, selection)
+        reply.citations = methods_text.citations(fit, selection)
         reply.snippets = methods_text.snippets(reply.url)
-    return fitted, reply
+    return result, reply
 
 
-def _published(model: Model) -> Published | None:
-    if model.published is None:
-        return None
-    estimator = ESTIMATORS[model.published]
-    return Published(id=estimator.id, formula=estimator.formula, citation=estimator.citation)
+def _records(result: FitResult) -> list[FittedRecord]:
+    inputs = (*result.fit.model.needs, *result.fit.ranges)
+    return [
+        FittedRecord(**row, inputs={name: row[name] for name in inputs if row[name] is not None})
+        for row in rows_of(result.residuals())
+    ]
+
+
+def _curve(result: FitResult, name: str, level: float) -> Curve:
+    held = {other: value for other, value in result.typical_stock().items() if other != name}
+    points = rows_of(result.curve(name, level))
+    return Curve.model_validate({"input": name, "held": held, "points": points})

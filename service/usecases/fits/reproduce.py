@@ -11,12 +11,13 @@ from db.records.filters import Filter
 from db.vocabulary import read_packaged_csv
 from estimators.errors import FitError
 from estimators.refit.sample import Progress, no_progress
+from estimators.warnings import CodedWarning
 from service.context import Context
 from service.usecases.fits.comparisons import ComparisonRequest, compare
 from service.usecases.fits.nested import NestedRequest, compare_nested
 from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitRequest
-from service.usecases.schema import AsOf, Reply
+from service.usecases.schema import AsOf, Reply, WithWarnings
 from service.usecases.selection import select_for_fit
 
 Paper = Literal["then2015", "gislason2008"]
@@ -29,7 +30,10 @@ SELECTIONS = {
     "&temperature_c__isnull=false",
     "all": "compilation=gislason2008",
 }
-_NOT_IMPORTED = "Then et al.'s tables need their database. Run `natmort import then2015` first."
+_NOT_IMPORTED = CodedWarning(
+    "data_not_imported",
+    "Then et al.'s tables need their database. Run `natmort import then2015` first.",
+)
 
 
 class ReproductionRequest(AsOf):
@@ -48,11 +52,10 @@ class Figure(Reply):
     matches: bool | None = Field(description="Null for a known difference, shown but not checked.")
 
 
-class Reproduction(Reply):
+class Reproduction(WithWarnings):
     mismatches: int
     not_checked: list[Paper]
     items: list[Figure]
-    warnings: list[str]
 
 
 def reproduce(
@@ -64,7 +67,7 @@ def reproduce(
         raise InvalidInputError(_NOT_IMPORTED, "paper")
     asked = [paper for paper in PAPERS if request.paper in (None, paper)]
     not_checked = [paper for paper in asked if paper == "then2015" and not has_then]
-    warnings = [_NOT_IMPORTED] if not_checked else []
+    warnings: list[str] = [_NOT_IMPORTED] if not_checked else []
     printed = [
         {"paper": paper, **row}
         for paper in asked
@@ -80,7 +83,7 @@ def reproduce(
         try:
             return _analysis(model, replicates)(context, wanted)
         except FitError as error:
-            warnings.append(str(error))
+            warnings.append(CodedWarning("not_validated", str(error)))
             return None
 
     items = []

@@ -1,18 +1,21 @@
 """What a user can ask of a fit."""
 
 import re
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator
 
 from db.errors import nearest
-from db.vocabulary.fields import FIELDS, LONGEST_NAME, PARAMETERS, text_fault
+from db.validation import Request
+from db.vocabulary.fields import LONGEST_NAME, text_fault
+from estimators.published.inputs import INPUTS, Input
 from estimators.refit.model import Options
-from service.usecases.schema import FilterJson, Request
+from estimators.taxonomy import TAXON_FIELDS
+from service.usecases.schema import FilterJson
 from service.usecases.selection import Include
 
-STOCK_NUMBERS = (*PARAMETERS, "length_cm", "weight_g", "age")
-STOCK_TEXTS = ("name", "species", "genus", "family", "order", "class")
+STOCK_TEXTS = ("name", *TAXON_FIELDS)
 MOST_REPLICATES = 100_000
 LEAST_REPLICATES = 20
 
@@ -31,25 +34,32 @@ def _stock_from_text(text: str) -> dict[str, object]:
         if not value or name in stock:
             raise ValueError("write a stock as k=0.14,linf_cm=131, with each input once")
         try:
-            is_number = name in STOCK_NUMBERS and "_" not in value[0]
+            is_number = name in INPUTS and "_" not in value[0]
             stock[name] = float(value[0]) if is_number else value[0]
         except ValueError:
             raise ValueError(f"{name} takes a number, not {value[0][:80]!r}") from None
     return stock
 
 
-def _checked_stock(given: object) -> object:
+def _number_fault(spec: Input, value: object) -> str | None:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return f"{value!r} is not a number"
+    return None if spec.possible(np.array(value)) else f"it must be {spec.limits}, not {value}"
+
+
+def checked_stock(given: object) -> dict[str, Any]:
+    """Read a stock from an object or from text, and raise ValueError if it is impossible."""
     stock = _stock_from_text(given) if isinstance(given, str) else given
     if not isinstance(stock, dict):
         raise ValueError('a stock is an object of inputs, such as {"tmax": 30}')
     known = {name: value for name, value in stock.items() if value is not None}
     for name, value in known.items():
-        if name in STOCK_NUMBERS:
-            fault = FIELDS[name].fault(value)
+        if name in INPUTS:
+            fault = _number_fault(INPUTS[name], value)
         elif name in STOCK_TEXTS:
             fault = text_fault(value, LONGEST_NAME) if isinstance(value, str) else "it is not text"
         else:
-            meant = nearest(name, (*STOCK_NUMBERS, *STOCK_TEXTS))
+            meant = nearest(name, (*INPUTS, *STOCK_TEXTS))
             raise ValueError(f"there is no input {name[:80]!r}; did you mean {meant!r}?")
         if fault:
             raise ValueError(f"{name}: {fault}")
@@ -59,11 +69,11 @@ def _checked_stock(given: object) -> object:
 Names = Annotated[list[str], BeforeValidator(_split_at_commas)]
 Stock = Annotated[
     dict[str, float | str],
-    BeforeValidator(_checked_stock),
+    BeforeValidator(checked_stock),
     WithJsonSchema(
         {
             "type": ["object", "string"],
-            "properties": {name: {"type": ["number", "null"]} for name in STOCK_NUMBERS}
+            "properties": {name: {"type": ["number", "null"]} for name in INPUTS}
             | {name: {"type": ["string", "null"]} for name in STOCK_TEXTS},
             "additionalProperties": False,
         }
@@ -107,7 +117,7 @@ class Validating(Seeded):
     cv: Annotated[int, Field(ge=2, le=1000)] | Literal["loo", "none"] = Field(
         10, description="The number of folds; `loo` leaves out one species at a time."
     )
-    repeats: int = Field(20, ge=1, le=1000, description="How often the folds are dealt afresh.")
+    repeats: int = Field(20, ge=1, le=1000, description="How often to cross-validate.")
 
     @field_validator("cv", mode="before")
     @classmethod
@@ -134,7 +144,7 @@ class Bootstrapping(Seeded):
 
 class FitRequest(Bootstrapping, Validating):
     predict: list[Stock] = Field(
-        [], description="Stocks to predict M for. In a URL, write each as `k:0.14,linf_cm:131`."
+        [], description="A stock to predict M for, as `k:0.14,linf_cm:131` or an object."
     )
     detail: bool = Field(
         False, description="Add each record's residual, the curves, a methods paragraph and code."
@@ -142,7 +152,9 @@ class FitRequest(Bootstrapping, Validating):
 
 
 class FitTableRequest(FitRequest):
-    table: Literal["coefficients", "predictions", "records", "curves"] = "coefficients"
+    table: Literal["coefficients", "predictions", "records", "curves"] = Field(
+        "coefficients", description="Which table to give as CSV."
+    )
 
 
 class FitBody(FitRequest):

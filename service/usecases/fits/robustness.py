@@ -13,13 +13,15 @@ from db.vocabulary.fields import FIELDS
 from estimators.errors import FitError
 from estimators.refit.form_model import SPARE_RECORDS
 from estimators.refit.model import Model
+from estimators.refit.result import FitResult
 from estimators.refit.sample import Progress, no_progress
+from estimators.refit.warnings import about_fit, about_uncertainty
+from estimators.warnings import CodedWarning
 from service.context import Context
-from service.usecases.fits import diagnostics, pipeline
-from service.usecases.fits import warnings as fit_warnings
+from service.usecases.fits import pipeline
 from service.usecases.fits.replies import CoefficientReply, Selected
 from service.usecases.fits.requests import Bootstrapping
-from service.usecases.schema import Reply
+from service.usecases.schema import Reply, WithWarnings
 from service.usecases.selection import Selection
 
 MOST_FITS = 300
@@ -51,7 +53,7 @@ class RobustnessRequest(Bootstrapping):
     )
 
 
-class Refit(Reply):
+class Refit(WithWarnings):
     label: str
     n: int
     n_species: int
@@ -60,7 +62,6 @@ class Refit(Reply):
     rmse_log: float | None = Field(description="The scatter of ln M about this fit.")
     data_hash: str
     url: str | None = Field(description="The full report, where one filter can express this fit.")
-    warnings: list[str]
 
 
 class NotFitted(Reply):
@@ -91,7 +92,7 @@ def check_robustness(
     if not all(request.variant):
         raise InvalidInputError("A variant is empty. Write it as tmax__gte=3.", "variant")
     whole = pipeline.select_for(context, wanted, request, [model])
-    base = pipeline.pinned(wanted, whole)
+    base = wanted.pinned(whole.revision)
     variants, skipped = _groups(context, base, request.by)
     variants += [(text, _narrowed(base, Filter.from_query(text))) for text in request.variant]
     if len(variants) > MOST_FITS:
@@ -115,15 +116,16 @@ def check_robustness(
 
     if request.by != "criteria":
         # The largest groups first, then the variants as they were given.
-        items[1:] = sorted(items[1:], key=lambda row: -row.n * (row.label not in request.variant))
-    warnings = [warning for warning in items[0].warnings if warning not in whole.warnings]
+        items[1:] = sorted(items[1:], key=lambda row: 0 if row.label in request.variant else -row.n)
+    warnings = list(items[0].warnings)
     if request.by == "criteria":
-        warnings.append(
+        text = (
             "A record meets a criterion only if its verdict is pass or not_applicable. Records "
             "with no verdict on a criterion are left out of that row."
         )
+        warnings.append(CodedWarning("left_out", text))
     return Robustness(
-        **pipeline.selected_fields(whole, wanted, warnings),
+        **pipeline.selected_fields(whole, warnings),
         model=model.id,
         formula=model.formula,
         by=request.by,
@@ -178,33 +180,25 @@ def _refit(
     selection: Selection,
     request: RobustnessRequest,
 ) -> Refit:
-    fitted = pipeline.fit_to(context, selection, model)
-    fit = fitted.fit
-    influential = diagnostics.influential_records(fitted)
-    warnings = [
-        *selection.warnings,
-        *fit_warnings.about_records(selection, model.needs, model.pools_species),
-        *fit.cautions(),
-        *fit_warnings.about_influence(fit, influential),
-    ]
+    result = FitResult(pipeline.with_background(context, selection, model), selection.frame)
+    warnings = [*pipeline.selection_warnings(selection, model.needs, model.pools_species)]
+    warnings += about_fit(result)
     try:
-        resampled = pipeline.resample(context, fitted, request, no_progress)
-        warnings += fit_warnings.about_uncertainty(fit, resampled)
-        coefficients = pipeline.coefficient_replies(fitted, resampled, request.level)
+        resampled = pipeline.resample(context, result, request, no_progress)
+        warnings += about_uncertainty(result.fit, resampled)
+        coefficients = result.coefficients(resampled, request.level)
     except FitError as error:  # the estimates stand, but a t interval must not pass for BCa
-        warnings.append(str(error))
-        coefficients = pipeline.coefficient_replies(fitted, None, request.level)
-        for each in coefficients.values():
-            each.ci_low = each.ci_high = None
+        warnings.append(CodedWarning("failed_replicates", str(error)))
+        coefficients = result.coefficients(None, request.level).assign(ci_low=None, ci_high=None)
     # In a URL a repeated field means "any of", where these terms must both hold.
     is_one_filter = len({term.key for term in wanted.terms}) == len(wanted.terms)
     return Refit(
         label=label,
-        n=fitted.sample.n,
-        n_species=fitted.sample.n_groups,
-        equation=fit.equation,
-        coefficients=coefficients,
-        rmse_log=pipeline.in_sample_errors(fitted).rmse_log,
+        n=result.sample.n,
+        n_species=result.sample.n_groups,
+        equation=result.fit.equation,
+        coefficients=pipeline.coefficient_replies(coefficients),
+        rmse_log=result.in_sample_errors()["rmse_log"],
         data_hash=selection.data_hash,
         url=pipeline.fit_url(model, wanted, request) if is_one_filter else None,
         warnings=warnings,

@@ -9,15 +9,17 @@ from db.accounts import User
 from db.errors import InvalidInputError, UnavailableError
 from db.records.filters import Filter
 from db.schema import Row
+from db.validation import Request
 from db.vocabulary.fields import LONGEST_TEXT, require_identifier
 from estimators.refit.catalogue import MODELS, find_model
 from estimators.refit.sample import Progress, no_progress
+from estimators.warnings import CodedWarning
 from service.context import Context
+from service.usecases.fits.pipeline import predict_stocks, select_for
 from service.usecases.fits.replies import FitPrediction, FitReply
 from service.usecases.fits.report import fit_and_report
 from service.usecases.fits.requests import FitBody, FitRequest, Level, Stock
-from service.usecases.fits.stocks import predict_stocks
-from service.usecases.schema import Reply, Request
+from service.usecases.schema import Reply
 
 # Raise it when a stored document changes shape, and keep reading every earlier one.
 FORMAT = 1
@@ -75,11 +77,12 @@ def save_fit(
     if require_identifier(name, "name").lower().endswith(".csv"):
         raise InvalidInputError("A name cannot end in .csv, which asks for a table.", "name")
     model = find_model(model_id, request.model_options())
-    fitted, reply = fit_and_report(context, model, wanted, request, progress)
+    selection = select_for(context, wanted, request, [model])
+    result, reply = fit_and_report(context, model, selection, request, progress)
     document = {
         "format": FORMAT,
         "notes": notes,
-        "parameters": fitted.fit.to_document(),
+        "parameters": result.fit.to_document(),
         # Anyone can read a saved fit, so the stocks that were predicted are not kept in it.
         "report": reply.model_dump(mode="json") | {"predictions": []},
     }
@@ -111,6 +114,8 @@ def _with_predictions(row: Row, request: SavedPredictionRequest) -> SavedFit:
     if document["format"] > FORMAT or document["report"]["model"] not in MODELS:
         raise UnavailableError(f"{row['name']} was saved by a newer natmort. Upgrade to read it.")
     report = FitReply.model_validate(document["report"])
+    if codes := document["report"].get("warning_codes"):
+        report.warnings = list(map(CodedWarning, codes, report.warnings))
     options = {name: tuple(values) for name, values in report.options.items()}
     fit = find_model(report.model, options).restore(document["parameters"])
     level = request.level or report.level

@@ -5,7 +5,6 @@ from typing import Any
 
 from db.records.filters import Filter
 from service.context import Context
-from service.usecases.csv_text import csv_download
 from service.usecases.fits.comparisons import Comparison
 from service.usecases.fits.models import ModelList, ModelReply
 from service.usecases.fits.nested import NestedReply
@@ -14,7 +13,7 @@ from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitTableRequest
 from service.usecases.fits.robustness import Robustness
 from service.usecases.fits.saved import SavedFit, SavedList, SavedSummary
-from service.usecases.schema import Download
+from service.usecases.schema import Download, csv_download
 
 Rows = list[dict[str, Any]]
 
@@ -38,7 +37,7 @@ def _prediction_rows(predictions: Iterable[FitPrediction], fit: FitReply) -> Row
 
 
 def _prediction_cells(prediction: FitPrediction) -> dict[str, Any]:
-    cells = prediction.model_dump(exclude={"inputs", "taxonomic"})
+    cells = prediction.model_dump(include={"m", "low", "high"}) | {"warnings": prediction.warnings}
     if answer := prediction.taxonomic:
         cells |= {"log_mean": answer.log_mean, "log_sd": answer.log_sd, "relatives": answer.summary}
     return cells
@@ -58,7 +57,7 @@ def fit_table(reply: FitReply, table: str = "coefficients") -> Download:
             for point in curve.points
         ]
     else:
-        shared = reply.model_dump(include={"equation", "ci_method", "data_hash", "warnings"})
+        shared = {n: getattr(reply, n) for n in ("data_hash", "warnings", "equation", "ci_method")}
         rows = [
             {"model": reply.model, "n": reply.n} | row | shared
             for row in _coefficient_rows(reply.coefficients)

@@ -1,9 +1,10 @@
 """Many stocks at once. Results are made and sent a block at a time, so memory stays flat."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Annotated, Any
 
+import pandas as pd
 from pydantic import ConfigDict, Field, SkipValidation
 
 from db.engine.database import batches
@@ -11,31 +12,25 @@ from db.errors import Fault, InvalidInputError
 from db.spreadsheets import ReadOptions
 from db.validation import validated
 from estimators.errors import InputError
+from estimators.predictor import Predictor, with_candidates
 from estimators.published.accuracy import Accuracy
 from estimators.published.inputs import SPREAD_FIELDS
-from estimators.published.prediction import Stock, predict_stocks
 from estimators.published.propagation import DRAWS
-from estimators.taxonomic.tree import RANKS
+from estimators.taxonomic.tree import TREE_RANKS
 from service.context import Context
-from service.usecases.csv_text import csv_download
 from service.usecases.predictions import sheet
-from service.usecases.predictions.reference_data import EvidenceSummary, Knowledge, knowledge_of
 from service.usecases.predictions.requests import Choice, Simulation, StockInputs
-from service.usecases.predictions.single import (
-    StockPrediction,
-    as_stock,
-    summarise,
-    with_candidates,
-)
-from service.usecases.schema import Download, Reply, Upload
-from service.usecases.taxonomic.estimates import advise
+from service.usecases.predictions.single import StockPrediction, summarise
+from service.usecases.reference_data import EvidenceSummary, reference_data
+from service.usecases.schema import Download, Reply, csv_download, rows_of
 
 _BLOCK = 1000
 _SPREADS = frozenset(SPREAD_FIELDS)
-_TAXA = frozenset(RANKS)
+_TAXA = frozenset(TREE_RANKS)
 _CSV_COLUMNS = ("row", "name", "species", "recommended", "m", "low", "high", "log_sd")
 _CSV_NOTES = ("derived", "warnings", "error")
 _PER_ESTIMATOR = ("", "_low", "_high", "_notes")
+_NO_RESULTS = StockPrediction(recommended=None, items=[], skipped=[], derived=[], warnings=[])
 
 
 class NamedStock(StockInputs):
@@ -96,19 +91,43 @@ class _Entry:
 
 @dataclass
 class Batch:
-    """`stocks` computes as it is read, and can be read once. It adds to `failures` as it goes."""
+    """Results that are computed as they are read, once. Reading them adds to `failures`."""
 
     header: BatchHeader
-    stocks: Iterator[BatchItem]
-    failures: list[Fault] = field(default_factory=list)
+    chosen: Choice
+    rows: Iterator[dict[str, Any]]  # as `Predictor.predict` gives them, with row, name and species
+    failures: list[Fault]
 
-    def collected(self) -> BatchPrediction:
-        """All results in memory, for a batch small enough to show."""
-        stocks = list(self.stocks)
-        return BatchPrediction(**dict(self.header), stocks=stocks, failed=len(self.failures))
+    def _results(self, row: dict[str, Any]) -> StockPrediction:
+        return summarise(row["advice"], self.chosen) if row["advice"] else _NO_RESULTS
+
+    @property
+    def stocks(self) -> Iterator[BatchItem]:
+        for row in self.rows:
+            names = {key: row[key] for key in ("row", "name", "species")}
+            error = row["error"] and RowError(message=str(row["error"]), field=row["error"].field)
+            yield BatchItem(**vars(self._results(row)), **names, error=error)
+
+    @property
+    def estimator_columns(self) -> list[str]:
+        return [name + suffix for name in self.header.estimators for suffix in _PER_ESTIMATOR]
+
+    def flat_rows(self) -> Iterator[dict[str, Any]]:
+        """Give a row for each stock: the recommendation, then the `estimator_columns`."""
+        for row in self.rows:
+            results = self._results(row)
+            row["derived"] = [f"{each.field} = {each.value:.4g}" for each in results.derived]
+            row["error"] = row["error"] and str(row["error"])
+            row["warnings"] = row["warnings"] or []
+            for item in results.items:
+                cells = (item.m, item.low, item.high, item.warnings)
+                row.update(
+                    zip((item.estimator + end for end in _PER_ESTIMATOR), cells, strict=True)
+                )
+            yield row | {f"{each.estimator}_notes": each.reason for each in results.skipped}
 
     def as_json(self) -> Download:
-        """The text of `collected().as_json()`, in pieces."""
+        """Give the text of a `BatchPrediction`, in pieces."""
 
         def chunks() -> Iterator[bytes]:
             yield self.header.as_json().removesuffix("}").encode() + b',"stocks":['
@@ -119,10 +138,9 @@ class Batch:
         return Download("predictions.json", "application/json", chunks())
 
     def as_csv(self) -> Download:
-        """One row a stock: the recommendation, then four columns for each estimator."""
-        each = (name + suffix for name in self.header.estimators for suffix in _PER_ESTIMATOR)
-        columns = (*_CSV_COLUMNS, *_CSV_NOTES, *each)
-        return csv_download("predictions.csv", columns, map(flat_row, self.stocks))
+        """Give the `flat_rows` as CSV."""
+        columns = (*_CSV_COLUMNS, *_CSV_NOTES, *self.estimator_columns)
+        return csv_download("predictions.csv", columns, self.flat_rows())
 
 
 def predict_many(context: Context, request: BatchRequest) -> Batch:
@@ -131,30 +149,14 @@ def predict_many(context: Context, request: BatchRequest) -> Batch:
     return _batch(context, request, lambda: (_Entry(i, s) for i, s in enumerate(stocks, start=1)))
 
 
-def predict_sheet(context: Context, request: SheetRequest, file: Upload) -> Batch:
-    table = sheet.read_sheet(file.data, sheet.COLUMNS, request, context.limits.for_tables)
+def predict_sheet(context: Context, request: SheetRequest, data: bytes | pd.DataFrame) -> Batch:
+    """Predict M for each row of a file or a DataFrame."""
+    table = sheet.read_sheet(data, sheet.COLUMNS, request, context.limits.for_tables)
 
     def entries() -> Iterator[_Entry]:
         return (_Entry(row.number, *sheet.stock_of(row)) for row in table.rows)
 
     return _batch(context, request, entries, table.notes)
-
-
-def flat_row(stock: BatchItem) -> dict[str, Any]:
-    row: dict[str, Any] = {"row": stock.row, "name": stock.name, "species": stock.species}
-    row["derived"] = [f"{each.field} = {each.value:.4g}" for each in stock.derived]
-    row["error"] = stock.error and stock.error.message
-    row["warnings"] = stock.warnings
-    if best := stock.recommended:
-        row |= {"recommended": best.estimator, "m": best.m, "low": best.low, "high": best.high}
-        row["log_sd"] = best.log_sd
-        row["warnings"] = list(dict.fromkeys(stock.warnings + best.warnings))
-    for item in stock.items:
-        cells = (item.m, item.low, item.high, item.warnings)
-        row.update(zip((item.estimator + end for end in _PER_ESTIMATOR), cells, strict=True))
-    for skipped in stock.skipped:
-        row[f"{skipped.estimator}_notes"] = skipped.reason
-    return row
 
 
 def _batch(
@@ -168,25 +170,26 @@ def _batch(
     kinds = [(_has_any(each.data, _SPREADS), _has_any(each.data, _TAXA)) for each in entries()]
     simulated = [has_spread for has_spread, _ in kinds]
     context.limits.check("resampled_records", sum(simulated) * DRAWS, "stocks")
-    knowledge = knowledge_of(context, options.release)
+    reference = reference_data(context, options.release)
+    predictor = reference.predictor
     header = BatchHeader(
         total=len(simulated),
         estimators=chosen.ids(any(has_taxon for _, has_taxon in kinds)),
-        accuracy=knowledge.evidence.of(each.id for each in with_candidates(chosen.published)),
-        evidence=knowledge.summary,
+        accuracy=predictor.evidence.of(each.id for each in with_candidates(chosen.published)),
+        evidence=reference.summary,
         seed=options.seed,
         notes=list(notes),
     )
     failures: list[Fault] = []
 
-    def stocks() -> Iterator[BatchItem]:
+    def rows() -> Iterator[dict[str, Any]]:
         for block in batches(entries(), _BLOCK):
-            for item in _predict_block(context, block, chosen, knowledge, options.seed):
-                if item.error:
-                    failures.append(Fault(item.error.message, row=item.row))
-                yield item
+            for row in _predict_block(predictor, block, chosen, options.seed):
+                if row["error"]:
+                    failures.append(Fault(str(row["error"]), row=row["row"]))
+                yield row
 
-    return Batch(header, stocks(), failures)
+    return Batch(header, chosen, rows(), failures)
 
 
 def _has_any(data: object, names: frozenset[str]) -> bool:
@@ -194,43 +197,26 @@ def _has_any(data: object, names: frozenset[str]) -> bool:
 
 
 def _predict_block(
-    context: Context, entries: Sequence[_Entry], chosen: Choice, knowledge: Knowledge, seed: int
-) -> Iterator[BatchItem]:
-    prepared = [_prepare(entry, knowledge) for entry in entries]
-    valid = [each[0] for each in prepared if not isinstance(each, RowError)]
-    published = predict_stocks(valid, with_candidates(chosen.published), knowledge.evidence, seed)
-    sound = [(s, r) for s, r in zip(valid, published, strict=True) if not isinstance(r, InputError)]
-    results, advised = (
-        iter(published),
-        iter(advise(context, knowledge.summary.revision, sound, seed)),
-    )
-    for entry, each in zip(entries, prepared, strict=True):
-        if isinstance(each, RowError):
-            yield _item(entry, error=each)
-        elif isinstance(result := next(results), InputError):
-            yield _item(entry, error=RowError(message=str(result), field=result.field))
-        else:
-            yield _item(entry, summarise(each[0], next(advised), chosen, each[1]))
+    predictor: Predictor, entries: Sequence[_Entry], chosen: Choice, seed: int
+) -> Iterator[dict[str, Any]]:
+    checked = [_checked(entry) for entry in entries]
+    stocks = pd.DataFrame([each if isinstance(each, dict) else {} for each in checked])
+    results = rows_of(predictor.predict(stocks, chosen.published, seed))
+    for entry, stock, row in zip(entries, checked, results, strict=True):
+        data = entry.data if isinstance(entry.data, dict) else {}
+        row |= {key: _text(data.get(key)) for key in ("name", "species")}
+        if isinstance(stock, InputError):
+            row["error"] = stock
+        yield row | {"row": entry.row}
 
 
-def _prepare(entry: _Entry, knowledge: Knowledge) -> tuple[Stock, list[str]] | RowError:
+def _checked(entry: _Entry) -> dict[str, Any] | InputError:
     if fault := entry.fault:
-        return RowError(message=str(Fault(fault.message, fault.field)), field=fault.field)
+        return InputError(str(Fault(fault.message, fault.field)), fault.field)
     try:
-        return as_stock(validated(NamedStock, entry.data), knowledge, taxon_suffices=True)
+        return validated(NamedStock, entry.data).model_dump(exclude_none=True)
     except InvalidInputError as error:
-        return RowError(message=_text(str(error)) or "", field=_text(error.field))
-
-
-_NO_RESULTS = StockPrediction(recommended=None, items=[], skipped=[], derived=[], warnings=[])
-
-
-def _item(
-    entry: _Entry, results: StockPrediction = _NO_RESULTS, error: RowError | None = None
-) -> BatchItem:
-    data = entry.data if isinstance(entry.data, dict) else {}
-    name, species = _text(data.get("name")), _text(data.get("species"))
-    return BatchItem(**vars(results), row=entry.row, name=name, species=species, error=error)
+        return InputError(_text(str(error)) or "", _text(error.field))
 
 
 def _text(value: object) -> str | None:

@@ -11,10 +11,9 @@ from estimators.published.checks import describe_range
 from estimators.published.estimator import Family
 from estimators.published.inputs import INPUTS
 from service.context import Context
-from service.usecases.csv_text import csv_download
-from service.usecases.predictions.reference_data import EvidenceSummary, knowledge_of
 from service.usecases.predictions.requests import find_estimator
-from service.usecases.schema import AsOf, Download, Reply
+from service.usecases.reference_data import EvidenceSummary, reference_data
+from service.usecases.schema import AsOf, Download, Reply, csv_download
 
 FAMILY_TITLES: dict[Family, str] = {
     "longevity": "From longevity",
@@ -80,12 +79,14 @@ class Catalogue(Reply):
 
 
 def list_estimators(context: Context, request: AsOf) -> Catalogue:
-    knowledge = knowledge_of(context, request.release)
+    """List every published estimator, with its error on this database."""
+    reference = reference_data(context, request.release)
+    accuracy = reference.predictor.evidence.accuracy
     return Catalogue(
-        items=[_info(each, knowledge.evidence.accuracy[each.id]) for each in ESTIMATORS.values()],
+        items=[_info(each, accuracy[each.id]) for each in ESTIMATORS.values()],
         inputs=[InputInfo.model_validate(each, from_attributes=True) for each in INPUTS.values()],
         not_implemented=dict(NOT_IMPLEMENTED),
-        evidence=knowledge.summary,
+        evidence=reference.summary,
     )
 
 
@@ -94,15 +95,17 @@ def get_estimator(context: Context, name: str, request: AsOf) -> EstimatorInfo:
         estimator = find_estimator(name)
     except InvalidInputError as error:
         raise NotFoundError(str(error), error.field) from None
-    return _info(estimator, knowledge_of(context, request.release).evidence.accuracy[name])
+    evidence = reference_data(context, request.release).predictor.evidence
+    return _info(estimator, evidence.accuracy[name])
 
 
-def estimators_csv(context: Context, request: AsOf) -> Download:
+def catalogue_table(catalogue: Catalogue) -> Download:
+    """Give the catalogue as CSV."""
     rows = [
         dict(item)
         | {"log_sd": item.accuracy.log_sd, "interval_basis": item.accuracy.basis}
         | {"valid_range": ranges_in_words(ESTIMATORS[item.id])}
-        for item in list_estimators(context, request).items
+        for item in catalogue.items
     ]
     return csv_download("estimators.csv", _CSV_COLUMNS, rows)
 

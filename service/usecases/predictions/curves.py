@@ -2,29 +2,29 @@
 
 import math
 from dataclasses import asdict
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from db.errors import InvalidInputError
-from estimators.at_age import Axis, Curve, GrowthPath, Point, Reference, age_range
+from estimators.at_age import Curve, GrowthPath, Point, Reference, age_range
+from estimators.predictor import NO_INPUT, Predictor
 from estimators.published import Estimator
 from estimators.published.estimator import LARGEST_M, SMALLEST_M
 from estimators.published.prediction import Stock
 from estimators.published.results import Derived, Skipped
 from estimators.stock_synthesis import m_at_age_rows
+from estimators.warnings import CodedWarning
 from service.context import Context
-from service.usecases.csv_text import csv_download
-from service.usecases.predictions.reference_data import Knowledge, knowledge_of
 from service.usecases.predictions.requests import LifeHistory, choose_estimators, listed_names
-from service.usecases.predictions.single import as_stock
-from service.usecases.schema import AsOf, Download, Reply
+from service.usecases.reference_data import reference_data
+from service.usecases.schema import AsOf, Download, WithWarnings, csv_download
 
 Age = Annotated[int, Field(ge=0, le=999)]
 Length = Annotated[float, Field(ge=0.001, lt=1e5)]
 
 _DEFAULT_LENGTHS = 20
-_CSV_COLUMNS = (
+POINT_COLUMNS = (
     *("estimator", "age", "length_cm", "weight_g", "m", "low", "high", "survivorship"),
     *("scale", "warnings"),
 )
@@ -60,61 +60,81 @@ class AtLengthRequest(CurveRequest):
     )
 
 
-class CurveReply(Reply):
+class CurveReply(WithWarnings):
     estimator: str
     scale: float = Field(description="What the formula was multiplied by.")
     mean_m: float | None = Field(description="The mean M over the reference, after scaling.")
     points: list[Point]
     stock_synthesis: str | None = Field(description="By age only, and if every age has an M.")
-    warnings: list[str]
 
 
-class Curves(Reply):
+class Curves(WithWarnings):
     items: list[CurveReply]
     skipped: list[Skipped]
     derived: list[Derived]
-    warnings: list[str]
 
 
 def m_at_age(context: Context, request: AtAgeRequest) -> Curves:
-    knowledge = knowledge_of(context, request.release)
-    stock, warnings = as_stock(request, knowledge)
+    """Give M and survivorship at each age, with Stock Synthesis rows."""
+    predictor = reference_data(context, request.release).predictor
+    stock, warnings = _stock(predictor, vars(request))
     for name in ("k", "linf_cm"):
         if name not in stock.values and not (name == "linf_cm" and "winf_g" in stock.values):
             raise InvalidInputError(f"M at age needs {name}, for the growth curve.", name)
     if "t0" not in stock.values:
         stock = Stock({**stock.values, "t0": 0.0}, stock.taxonomy)
-        warnings.append("t0 was not given and is taken as 0. M at young ages depends on it.")
+        text = "t0 was not given and is taken as 0. M at young ages depends on it."
+        warnings.append(CodedWarning("default_used", text))
     if stock.values["t0"] >= 0 and not request.mid_year:
-        warnings.append("With t0 at or above 0, fish have no length at age 0. Try mid_year.")
+        text = "With t0 at or above 0, fish have no length at age 0. Try mid_year."
+        warnings.append(CodedWarning("no_estimate", text))
     ages = age_range(0, _plus_group(request, stock), "max_age")
     path = GrowthPath(stock, "age", ages, request.mid_year)
-    return _curves(request, path, knowledge, warnings, request.sexes)
+    return _curves(request, path, predictor, warnings, request.sexes)
 
 
 def m_at_length(context: Context, request: AtLengthRequest) -> Curves:
-    knowledge = knowledge_of(context, request.release)
-    stock, warnings = as_stock(request.model_copy(update={"length_cm": None}), knowledge)
+    """Give M at each of a series of lengths."""
+    predictor = reference_data(context, request.release).predictor
+    stock, warnings = _stock(predictor, vars(request) | {"length_cm": None})
     lengths = request.length_cm
     if not lengths:
         if (linf := stock.values.get("linf_cm")) is None:
             raise InvalidInputError("Give linf_cm, or the lengths as length_cm.", "linf_cm")
         lengths = [linf * step / _DEFAULT_LENGTHS for step in range(1, _DEFAULT_LENGTHS + 1)]
     if max(lengths) > stock.values.get("linf_cm", math.inf) * (1 + 1e-12):
-        warnings.append("Some lengths are above linf_cm. Are they in cm?")
-    return _curves(request, GrowthPath(stock, "length_cm", lengths), knowledge, warnings)
+        text = "Some lengths are above linf_cm. Are they in cm?"
+        warnings.append(CodedWarning("doubtful_input", text))
+    return _curves(request, GrowthPath(stock, "length_cm", lengths), predictor, warnings)
 
 
-def curves_csv(curves: Curves, axis: Axis) -> Download:
-    rows = [
+def point_rows(curves: Curves) -> list[dict[str, Any]]:
+    """Make a row for each point of each curve."""
+    return [
         asdict(point)
         | {"estimator": item.estimator, "scale": item.scale}
         | {"warnings": list(dict.fromkeys(curves.warnings + item.warnings))}
         for item in curves.items
         for point in item.points
     ]
-    rows += [{"estimator": each.estimator, "warnings": each.reason} for each in curves.skipped]
-    return csv_download(f"m_at_{axis.removesuffix('_cm')}.csv", _CSV_COLUMNS, rows)
+
+
+def at_age_table(curves: Curves, filename: str = "m_at_age.csv") -> Download:
+    """Give M and survivorship at each age as CSV."""
+    skipped = [{"estimator": each.estimator, "warnings": each.reason} for each in curves.skipped]
+    return csv_download(filename, POINT_COLUMNS, [*point_rows(curves), *skipped])
+
+
+def at_length_table(curves: Curves) -> Download:
+    """Give M at each length as CSV."""
+    return at_age_table(curves, "m_at_length.csv")
+
+
+def _stock(predictor: Predictor, given: dict[str, Any]) -> tuple[Stock, list[str]]:
+    stock = predictor.stock(given)
+    if not stock.values:
+        raise InvalidInputError(NO_INPUT)
+    return stock, [*stock.taxonomy_warnings]
 
 
 def _plus_group(request: AtAgeRequest, stock: Stock) -> int:
@@ -163,13 +183,13 @@ def _by_size(request: CurveRequest) -> list[Estimator]:
 def _curves(
     request: CurveRequest,
     path: GrowthPath,
-    knowledge: Knowledge,
+    predictor: Predictor,
     warnings: list[str],
     sexes: int | None = None,
 ) -> Curves:
     reference = _reference(request)
     outcomes = [
-        path.curve(each, knowledge.evidence.accuracy[each.id], reference)
+        path.curve(each, predictor.evidence.accuracy[each.id], reference)
         for each in _by_size(request)
     ]
     return Curves(

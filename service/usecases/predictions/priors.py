@@ -1,28 +1,25 @@
 """A lognormal prior for M, from one estimator or pooled from several."""
 
-from dataclasses import replace
-
 from pydantic import Field
 
 from db.errors import InvalidInputError
-from estimators.priors import Prior
 from estimators.published import ESTIMATORS
 from estimators.published.accuracy import Accuracy
-from estimators.published.pooling import Correlation, Pooled, pool_estimates
-from estimators.published.results import Derived, Estimate
+from estimators.published.pooling import Correlation
+from estimators.published.results import Derived
 from estimators.stock_synthesis import parameter_line
+from estimators.taxonomic import TAXONOMIC
+from estimators.taxonomic.recommendation import TaxonomicReport
+from estimators.warnings import CodedWarning, code_of
 from service.context import Context
-from service.usecases.csv_text import csv_download
-from service.usecases.predictions.reference_data import EvidenceSummary, knowledge_of
 from service.usecases.predictions.requests import (
     Simulation,
     StockInputs,
     find_estimator,
     listed_names,
 )
-from service.usecases.predictions.single import NOTHING_APPLIES, accuracy_of, advise_one, as_stock
-from service.usecases.schema import Download, Reply
-from service.usecases.taxonomic.estimates import TAXONOMIC, Advised, TaxonomicReport
+from service.usecases.reference_data import EvidenceSummary, reference_data
+from service.usecases.schema import Download, Reply, WithWarnings, csv_download
 
 _MOST_POOLED = len(ESTIMATORS)
 _CSV_COLUMNS = (
@@ -58,7 +55,7 @@ class PriorMember(Reply):
     accuracy: Accuracy
 
 
-class PriorReply(Reply):
+class PriorReply(WithWarnings):
     median: float
     mean: float
     log_mean: float = Field(description="The mean of ln M, which is ln(median).")
@@ -70,7 +67,6 @@ class PriorReply(Reply):
     members: list[PriorMember]
     correlations: list[Correlation]
     derived: list[Derived]
-    warnings: list[str]
     evidence: EvidenceSummary
     taxonomic: TaxonomicReport | None = Field(
         None, description="What is behind the prior, if it is the taxonomic model's."
@@ -78,6 +74,10 @@ class PriorReply(Reply):
 
 
 def make_prior(context: Context, request: PriorRequest) -> PriorReply:
+    """Make a lognormal prior for M, with its Stock Synthesis line.
+
+    Several estimators are pooled with allowance for the correlation of their errors.
+    """
     names = listed_names(request.estimator)
     chosen = [find_estimator(name) for name in names if name != TAXONOMIC]
     if TAXONOMIC in names and len(names) > 1:
@@ -85,24 +85,13 @@ def make_prior(context: Context, request: PriorRequest) -> PriorReply:
         raise InvalidInputError(message, "estimator")
     if len(chosen) > _MOST_POOLED:
         raise InvalidInputError(f"Pool at most {_MOST_POOLED} estimators.", "estimator")
-    knowledge = knowledge_of(context, request.release)
-    stock, warnings = as_stock(request, knowledge, taxon_suffices=True)
-    advised = advise_one(context, knowledge, stock, chosen, request.seed)
-    result, members = advised.result, _members(names, advised)
-
-    is_taxonomic = members[0].estimator == TAXONOMIC
-    if is_taxonomic and len(request.weight) > 1:
-        raise InvalidInputError(f"{TAXONOMIC} stands alone, so it takes no weights.", "weight")
-    own_sd = request.log_sd or (members[0].log_sd if is_taxonomic else None)
-    if own_sd and len(members) == 1 and len(request.weight) <= 1:
-        pooled = Pooled(Prior(members[0].m, own_sd), [1.0], [], [])
-    else:
-        weights = request.weight or None
-        pooled = pool_estimates(members, knowledge.evidence, result.uncertain, weights)
-    prior = replace(pooled.prior, log_sd=request.log_sd or pooled.prior.log_sd)
-    warnings += [f"{each.estimator}: {text}" for each in members for text in each.warnings]
-    if request.log_sd and result.uncertain:
-        warnings.append("log_sd is used as given: the inputs' uncertainty is not added to it.")
+    reference = reference_data(context, request.release)
+    predictor = reference.predictor
+    advice = predictor.advise(vars(request), chosen, request.seed)
+    members, pooled = predictor.prior(advice, names, request.weight, request.log_sd)
+    prior, warnings = pooled.prior, [*advice.stock.taxonomy_warnings]
+    for each in members:
+        warnings += [CodedWarning(code_of(w), f"{each.estimator}: {w}") for w in each.warnings]
     return PriorReply(
         median=prior.median,
         mean=prior.mean,
@@ -118,35 +107,22 @@ def make_prior(context: Context, request: PriorRequest) -> PriorReply:
                 m=each.m,
                 log_sd=each.log_sd,
                 weight=weight,
-                accuracy=accuracy_of(each.estimator, knowledge, advised),
+                accuracy=predictor.accuracy(each.estimator, advice),
             )
             for each, weight in zip(members, pooled.weights, strict=True)
         ],
         correlations=pooled.correlations,
-        derived=result.derived,
+        derived=advice.result.derived,
         warnings=list(dict.fromkeys(warnings + pooled.warnings)),
-        evidence=knowledge.summary,
-        taxonomic=advised.report if is_taxonomic else None,
+        evidence=reference.summary,
+        taxonomic=advice.taxonomic if members[0].estimator == TAXONOMIC else None,
     )
 
 
-def prior_csv(context: Context, request: PriorRequest) -> Download:
-    prior = make_prior(context, request)
+def prior_table(prior: PriorReply) -> Download:
+    """Give the prior as one row of CSV."""
     members = {
         "estimators": [each.estimator for each in prior.members],
         "weights": [each.weight for each in prior.members],
     }
     return csv_download("prior.csv", _CSV_COLUMNS, [dict(prior) | members])
-
-
-def _members(names: list[str], advised: Advised) -> list[Estimate]:
-    result = advised.result
-    if not names:
-        if not (best := advised.recommended):
-            raise InvalidInputError(NOTHING_APPLIES)
-        names = [best.estimator]
-    for name in names:
-        if skipped := result.skipped.get(name):
-            field = skipped.missing[0] if skipped.missing else "estimator"
-            raise InvalidInputError(f"{name} gives no estimate. {skipped.reason}", field)
-    return [result.estimates[name] for name in names]

@@ -7,23 +7,23 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, create_model
 
 from db.errors import InvalidInputError, nearest
-from estimators.at_age import SIZE_FIELDS
+from db.validation import Request
 from estimators.published import ESTIMATORS, NOT_IMPLEMENTED, Estimator
-from estimators.published.inputs import INPUTS, SPREAD_FIELDS
+from estimators.published.inputs import INPUTS, SIZE_FIELDS, SPREAD_FIELDS
 from estimators.published.recommendation import HEADLINE
-from estimators.published.taxa import RANKS
-from service.usecases.schema import AsOf, Request
-from service.usecases.taxonomic.estimates import TAXONOMIC
+from estimators.taxonomic import TAXONOMIC
+from estimators.taxonomy import RANKS
+from service.usecases.schema import AsOf
 
 DEFAULT_SEED = 1
 ESTIMATOR_SETS = {"all": tuple(ESTIMATORS), "headline": HEADLINE, "recommended": ()}
+
 
 Habitat = Annotated[
     Literal["demersal", "benthopelagic", "pelagic", "reef"] | None,
     BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text),
 ]
 
-_NUMBERS = frozenset((*INPUTS, *SPREAD_FIELDS))
 _SPREADS = {
     "cv": "The CV of {}, as a fraction.",
     "low": "The lower end of the range of {}.",
@@ -74,15 +74,6 @@ class Simulation(AsOf):
     )
 
 
-def numbers_of(stock: LifeHistory) -> dict[str, float]:
-    given = vars(stock).items()
-    return {name: value for name, value in given if value is not None and name in _NUMBERS}
-
-
-def taxon_of(stock: LifeHistory) -> dict[str, str]:
-    return {rank: name for rank in RANKS if (name := getattr(stock, rank))}
-
-
 def find_estimator(name: str) -> Estimator:
     if name in ESTIMATORS:
         return ESTIMATORS[name]
@@ -121,5 +112,7 @@ class Choice:
         return cls(choose_estimators(others, "recommended"), TAXONOMIC in names, in_a_set)
 
     def ids(self, has_taxon: bool) -> list[str]:
-        shows_taxonomic = self.names_taxonomic or (self.allows_taxonomic and has_taxon)
-        return [each.id for each in self.published] + [TAXONOMIC] * shows_taxonomic
+        ids = [each.id for each in self.published]
+        if self.names_taxonomic or (self.allows_taxonomic and has_taxon):
+            ids.append(TAXONOMIC)
+        return ids

@@ -2,19 +2,21 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
 from rapidfuzz.distance import OSA
 
 from db.errors import Fault, InvalidInputError
 from db.spreadsheets import Column, Limits, ReadOptions, Row, Table, read_table, standard_columns
+from db.spreadsheets.columns import column_for
 from db.spreadsheets.headers import Vocabulary
+from db.spreadsheets.reader import read_frame
 from db.spreadsheets.units import spelling_key, words
 from estimators.published.inputs import INPUTS, SPREAD_FIELDS
-from estimators.published.taxa import RANKS
+from estimators.taxonomy import TAXON_FIELDS
 
-_STANDARD = [name for name in INPUTS if name != "survival"]
 COLUMNS = (
-    *standard_columns(*_STANDARD, *RANKS, ranges=_STANDARD),
-    Column("survival", dimension="fraction", ranges=True),
+    *(column_for(name, spec.unit, ranges=True) for name, spec in INPUTS.items()),
+    *standard_columns(*TAXON_FIELDS),
     *(Column(f, dimension="fraction" if f.endswith("_cv") else None) for f in SPREAD_FIELDS),
     Column("name", "text", spellings=("stock", "stock name")),
     Column("id", "text", spellings=("stock id",)),
@@ -22,10 +24,13 @@ COLUMNS = (
 
 
 def read_sheet(
-    data: bytes, columns: Sequence[Column], options: ReadOptions, limits: Limits
+    data: bytes | pd.DataFrame, columns: Sequence[Column], options: ReadOptions, limits: Limits
 ) -> Table:
-    """Other columns are ignored with a note, unless they look like a slip for one of `columns`."""
-    table = read_table(data, columns, options, limits)
+    """Read a file or a DataFrame, and refuse a header that looks like a slip for a known one."""
+    if isinstance(data, pd.DataFrame):
+        table = read_frame(data, columns, options, limits)
+    else:
+        table = read_table(data, columns, options, limits)
     vocabulary = Vocabulary(columns)
     settled = {spelling_key(header) for header in (*options.columns, *table.fields.values())}
     for header in table.headers:

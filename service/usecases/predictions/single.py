@@ -1,44 +1,25 @@
 """Every estimate for one stock, and the one to use."""
 
-from collections.abc import Sequence
 from dataclasses import asdict
+from typing import Any
 
 from pydantic import Field
 
-from db.errors import InvalidInputError
-from estimators.published import ESTIMATORS, Estimator
+from estimators.predictor import Advice
 from estimators.published.accuracy import Accuracy
-from estimators.published.prediction import Stock, predict_stock
 from estimators.published.recommendation import (
-    CANDIDATES,
-    HEADLINE,
     Recommendation,
     StudyChoice,
     compare_studies,
 )
 from estimators.published.results import Derived, Estimate, Skipped
+from estimators.taxonomic.recommendation import TaxonomicReport
 from service.context import Context
-from service.usecases.csv_text import csv_download
-from service.usecases.predictions.reference_data import EvidenceSummary, Knowledge, knowledge_of
-from service.usecases.predictions.requests import (
-    Choice,
-    LifeHistory,
-    Simulation,
-    StockInputs,
-    numbers_of,
-    taxon_of,
-)
-from service.usecases.schema import Download, Reply
-from service.usecases.taxonomic.estimates import (
-    TAXONOMIC,
-    Advised,
-    TaxonomicReport,
-    advise,
-    names_a_taxon,
-)
+from service.usecases.predictions.requests import Choice, Simulation, StockInputs
+from service.usecases.reference_data import EvidenceSummary, reference_data
+from service.usecases.schema import Download, WithWarnings, csv_download
 
-NOTHING_APPLIES = "These inputs give no estimate to recommend. Give tmax, or k and linf_cm."
-_CSV_COLUMNS = (
+ESTIMATE_COLUMNS = (
     *("estimator", "recommended", "family", "quantity", "m", "low", "high", "log_sd"),
     *("interval_basis", "annual_mortality", "survival_to_tmax", "based_on", "derived"),
     *("warnings", "skipped"),
@@ -53,12 +34,11 @@ class PredictionRequest(Simulation, StockInputs):
     )
 
 
-class StockPrediction(Reply):
+class StockPrediction(WithWarnings):
     recommended: Recommendation | None = Field(description="Chosen from all the estimators.")
     items: list[Estimate]
     skipped: list[Skipped]
     derived: list[Derived] = Field(description="Inputs worked out from the given ones.")
-    warnings: list[str] = Field(description="About the inputs and the taxonomy.")
     taxonomic: TaxonomicReport | None = Field(
         None, description="What is behind the taxonomic model's estimate, if it gave one."
     )
@@ -68,35 +48,33 @@ class Prediction(StockPrediction):
     studies: list[StudyChoice] = Field(description="What each of the three recent studies advises.")
     inputs: dict[str, float]
     input_warnings: dict[str, list[str]] = Field(description="By the input that they concern.")
-    taxonomy: dict[str, str] = Field(description="As given, and completed from the database.")
+    taxonomy: dict[str, str] = Field(description="What the stock's names were resolved to.")
     accuracy: dict[str, Accuracy] = Field(description="Where each interval's SD comes from.")
     evidence: EvidenceSummary
     seed: int
 
 
 def predict(context: Context, request: PredictionRequest) -> Prediction:
+    """Give every estimate that applies to a stock, which one to use, and why."""
     chosen = Choice.of(request.estimator, default="all")
-    knowledge = knowledge_of(context, request.release)
-    stock, warnings = as_stock(request, knowledge, taxon_suffices=True)
-    advised = advise_one(context, knowledge, stock, chosen.published, request.seed)
-    core, result = summarise(stock, advised, chosen, warnings), advised.result
-    best = core.recommended
+    reference = reference_data(context, request.release)
+    advice = reference.predictor.advise(vars(request), chosen.published, request.seed)
+    core, best = summarise(advice, chosen), advice.recommended
     shown = [each.estimator for each in core.items] + ([best.estimator] if best else [])
     return Prediction(
         **dict(core),
-        studies=compare_studies(result.estimates, best.m) if best else [],
-        inputs=dict(stock.values),
-        input_warnings=result.doubts,
-        taxonomy=dict(stock.taxonomy),
-        accuracy={name: accuracy_of(name, knowledge, advised) for name in shown},
-        evidence=knowledge.summary,
+        studies=compare_studies(advice.result.estimates, best.m) if best else [],
+        inputs=dict(advice.stock.values),
+        input_warnings=advice.result.doubts,
+        taxonomy=dict(advice.stock.taxonomy),
+        accuracy={name: reference.predictor.accuracy(name, advice) for name in shown},
+        evidence=reference.summary,
         seed=request.seed,
     )
 
 
-def predict_csv(context: Context, request: PredictionRequest) -> Download:
-    """A row for each estimator asked for, and always one for the recommended estimator."""
-    prediction = predict(context, request)
+def estimate_rows(prediction: Prediction) -> list[dict[str, Any]]:
+    """Make a row for each estimator asked for, and always one for the recommended estimator."""
     best = prediction.recommended and prediction.recommended.estimator
     rows = [asdict(item) for item in prediction.items]
     if prediction.recommended and best not in (row["estimator"] for row in rows):
@@ -107,49 +85,22 @@ def predict_csv(context: Context, request: PredictionRequest) -> Download:
         {"estimator": each.estimator, "recommended": False, "skipped": each.reason}
         for each in prediction.skipped
     ]
-    return csv_download("predictions.csv", _CSV_COLUMNS, rows)
+    return rows
 
 
-def advise_one(
-    context: Context, knowledge: Knowledge, stock: Stock, chosen: Sequence[Estimator], seed: int
-) -> Advised:
-    result = predict_stock(stock, with_candidates(chosen), knowledge.evidence, seed)
-    return advise(context, knowledge.summary.revision, [(stock, result)], seed)[0]
+def prediction_table(prediction: Prediction) -> Download:
+    """Give the estimates for a stock as CSV, one row an estimator."""
+    return csv_download("predictions.csv", ESTIMATE_COLUMNS, estimate_rows(prediction))
 
 
-def accuracy_of(name: str, knowledge: Knowledge, advised: Advised) -> Accuracy:
-    if name == TAXONOMIC and advised.report:
-        return advised.report.accuracy
-    return knowledge.evidence.accuracy[name]
-
-
-def as_stock(
-    given: LifeHistory, knowledge: Knowledge, taxon_suffices: bool = False
-) -> tuple[Stock, list[str]]:
-    """The stock with its taxonomy completed, and the warnings from completing it."""
-    taxonomy, warnings = knowledge.lineages.complete(taxon_of(given))
-    stock = Stock(numbers_of(given), taxonomy)
-    if not stock.values and not (taxon_suffices and names_a_taxon(stock)):
-        raise InvalidInputError("Give at least one input, such as tmax, or k and linf_cm.")
-    return stock, warnings
-
-
-def with_candidates(chosen: Sequence[Estimator]) -> list[Estimator]:
-    """The recommendation does not depend on which estimators are shown."""
-    return list(dict.fromkeys([*chosen, *(ESTIMATORS[name] for name in CANDIDATES + HEADLINE)]))
-
-
-def summarise(
-    stock: Stock, advised: Advised, chosen: Choice, warnings: list[str]
-) -> StockPrediction:
-    result, recommended = advised.result, advised.recommended
-    shown = chosen.ids(names_a_taxon(stock))
-    doubts = [text for texts in result.doubts.values() for text in texts]
+def summarise(advice: Advice, chosen: Choice) -> StockPrediction:
+    """Keep, of all the estimates for a stock, those that were asked for."""
+    result, shown = advice.result, chosen.ids(advice.stock.names_a_taxon)
     return StockPrediction(
-        recommended=recommended,
+        recommended=advice.recommended,
         items=[result.estimates[name] for name in shown if name in result.estimates],
         skipped=[result.skipped[name] for name in shown if name in result.skipped],
         derived=result.derived,
-        warnings=doubts + warnings + ([] if recommended else [NOTHING_APPLIES]),
-        taxonomic=advised.report,
+        warnings=advice.warnings,
+        taxonomic=advice.taxonomic,
     )

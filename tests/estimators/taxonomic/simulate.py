@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from estimators.taxonomic.training import Training
-from estimators.taxonomic.tree import RANKS, Lineage
+from estimators.taxonomic.dataset import Training
+from estimators.taxonomic.tree import TREE_RANKS, Lineage
 
 SD = {"order": 0.3, "family": 0.5, "genus": 0.35, "species": 0.25, "record": 0.3}
 INTERCEPT, K_EXPONENT = 0.2, 0.7
@@ -31,6 +31,6 @@ def simulate(seed, orders=6, slope_sd=0.0):
     lineages = lineages_of(rng, orders)
     log_k = rng.normal(np.log(0.25), 0.8, len(lineages))
     log_m = INTERCEPT + K_EXPONENT * log_k + rng.normal(0, SD["record"], len(lineages))
-    log_m += sum(effects(rng, lineages, rank, SD[rank]) for rank in RANKS)
+    log_m += sum(effects(rng, lineages, rank, SD[rank]) for rank in TREE_RANKS)
     log_m += effects(rng, lineages, "family", slope_sd) * (log_k - np.log(0.25))
     return Training(lineages, np.exp(log_m), {"k": np.exp(log_k)})

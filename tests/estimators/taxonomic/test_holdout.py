@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from estimators.errors import FitError
-from estimators.taxonomic.holdout import contest, coverage, leave_out, log_means_without
 from estimators.taxonomic.model import fit
-from estimators.taxonomic.relatives import usual_values
+from estimators.taxonomic.traits import usual_values
 from estimators.taxonomic.tree import Lineage
+from estimators.taxonomic.validation import compare_errors, coverage, leave_out, log_means_without
 from tests.estimators.taxonomic.simulate import simulate
 
 
@@ -56,17 +56,17 @@ def test_the_only_family_cannot_be_held_out():
 def test_a_contest_is_won_only_by_a_clear_lead():
     rng = np.random.default_rng(8)
     errors, species = rng.normal(size=200), np.arange(200)
-    assert contest(0.8 * errors, errors, species).verdict == "win"
-    assert contest(errors, 0.8 * errors, species).verdict == "loss"
-    assert contest(0.99 * errors, rng.permutation(errors), species).verdict == "tie"
+    assert compare_errors(0.8 * errors, errors, species).verdict == "win"
+    assert compare_errors(errors, 0.8 * errors, species).verdict == "loss"
+    assert compare_errors(0.99 * errors, rng.permutation(errors), species).verdict == "tie"
 
 
 def test_repeating_the_records_of_each_species_is_no_more_evidence():
     ours, theirs = np.random.default_rng(9).normal(size=(2, 50))
-    once = contest(ours, theirs, np.arange(50))
+    once = compare_errors(ours, theirs, np.arange(50))
     lead = theirs**2 - ours**2
     assert once.se == pytest.approx(
-        lead.std(ddof=1) / np.sqrt(50) / (once.rmse_log + once.rival_rmse_log)
+        lead.std(ddof=1) / np.sqrt(50) / (once.rmse_log + once.baseline_rmse_log)
     )
-    tenfold = contest(*(np.repeat(each, 10) for each in (ours, theirs, np.arange(50))))
+    tenfold = compare_errors(*(np.repeat(each, 10) for each in (ours, theirs, np.arange(50))))
     assert tenfold[1:] == pytest.approx(once[1:])

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from estimators.errors import FitError, InputError
-from estimators.taxonomic.designs import variance_settings
+from estimators.taxonomic.dataset import Training
+from estimators.taxonomic.elimination import variance_settings
 from estimators.taxonomic.model import fit
-from estimators.taxonomic.training import Training
 from estimators.taxonomic.tree import Lineage, Tree
 from tests.estimators.taxonomic.simulate import simulate
 

@@ -7,7 +7,7 @@ import pytest
 
 from estimators.refit.catalogue import find_model
 from estimators.refit.sample import columns_of, no_progress
-from estimators.taxonomic.pool import Pool
+from estimators.taxonomic.dataset import Dataset
 from tests.estimators.taxonomic.simulate import simulate
 
 
@@ -44,13 +44,13 @@ def test_a_trait_is_not_used_if_it_costs_most_of_the_species():
     species = pd.factorize(frame["species"])[0]
     frame["tmax"] = np.where(species < 15, 5 / frame["m"], np.nan)
     frame["linf_cm"] = np.where(species < 30, 10 / frame["k"], np.nan)
-    pool = Pool(frame, pd.DataFrame())
+    dataset = Dataset(frame, pd.DataFrame())
     assert species.max() > 60
-    assert pool.usable(["tmax", "k", "linf_cm"]) == ("k",)
-    assert pool.usable(["linf_cm"]) == ("linf_cm",)
+    assert dataset.usable(["tmax", "k", "linf_cm"]) == ("k",)
+    assert dataset.usable(["linf_cm"]) == ("linf_cm",)
 
 
 def test_a_repeated_measurement_counts_once_among_records_with_the_traits():
     frame = pd.DataFrame({"species": "A a", "m": 0.2, "tmax": [None, 20.0], "link": 1})
-    pool = Pool(frame, pd.DataFrame())
-    assert (pool.rows(()).tolist(), pool.rows(("tmax",)).tolist()) == ([0], [1])
+    dataset = Dataset(frame, pd.DataFrame())
+    assert (dataset.rows(()).tolist(), dataset.rows(("tmax",)).tolist()) == ([0], [1])

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from estimators.taxonomic.holdout import leave_out
-from estimators.taxonomic.namesakes import has_one_name, same_species
-from estimators.taxonomic.relatives import usual_values
+from estimators.taxonomic.synonyms import has_one_name, same_species
+from estimators.taxonomic.traits import usual_values
 from estimators.taxonomic.tree import Lineage
+from estimators.taxonomic.validation import leave_out
 from tests.estimators.taxonomic.simulate import simulate
 
 GROUPER = Lineage("Perciformes", "Serranidae", "Epinephelus", "Epinephelus niveatus")

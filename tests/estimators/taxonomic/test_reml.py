@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from estimators.taxonomic.dataset import Training
 from estimators.taxonomic.reml import fit_random_intercepts
-from estimators.taxonomic.training import Training
-from estimators.taxonomic.tree import RANKS, Lineage
+from estimators.taxonomic.tree import TREE_RANKS, Lineage
 from tests.estimators.taxonomic.simulate import INTERCEPT, K_EXPONENT, SD, simulate
 from tests.shared_files import program, shared_file
 
@@ -45,7 +45,7 @@ def assert_agrees_with_lmer(folder, training, ranks):
 
 
 def test_agrees_with_lmer_on_an_unbalanced_tree(tmp_path):
-    assert_agrees_with_lmer(tmp_path, simulate(1, orders=10), RANKS)
+    assert_agrees_with_lmer(tmp_path, simulate(1, orders=10), TREE_RANKS)
 
 
 def test_agrees_with_lmer_on_thens_records(tmp_path):
@@ -61,7 +61,7 @@ def test_agrees_with_lmer_on_thens_records(tmp_path):
         rows["M"].to_numpy(),
         {"k": rows["K"].to_numpy(), "linf_cm": rows["Linf"].to_numpy() / 10},
     )
-    assert_agrees_with_lmer(tmp_path, training, RANKS[:3])
+    assert_agrees_with_lmer(tmp_path, training, TREE_RANKS[:3])
 
 
 def test_recovers_known_variances_and_coefficients():
@@ -80,4 +80,4 @@ def test_without_any_taxonomy_it_is_least_squares():
     )
     slope, intercept = np.polyfit(np.log(training.values["k"]), np.log(training.m), 1)
     assert result.model.overall()[0] == pytest.approx([intercept, slope])
-    assert [result.sd[rank] for rank in RANKS] == [None] * 4
+    assert [result.sd[rank] for rank in TREE_RANKS] == [None] * 4

@@ -42,7 +42,9 @@ def test_a_stock_gets_the_same_answer_in_a_batch_as_alone(client):
 def test_the_streamed_json_is_the_declared_reply(context):
     request = batch.BatchRequest(stocks=[{"tmax": age / 10} for age in range(1100)])
     streamed = b"".join(batch.predict_many(context, request).as_json().chunks)
-    whole = batch.predict_many(context, request).collected()
+    again = batch.predict_many(context, request)
+    stocks = list(again.stocks)
+    whole = batch.BatchPrediction(**dict(again.header), stocks=stocks, failed=len(again.failures))
     assert streamed.decode() == whole.as_json()
     assert whole.stocks[-1].recommended.m == pytest.approx(5.4 / 109.9)
 

@@ -5,8 +5,8 @@ import math
 
 import pytest
 
-from estimators.taxonomic.pool import Pool
-from service.usecases.taxonomic import estimates
+from estimators.taxonomic import recommendation
+from estimators.taxonomic.dataset import Dataset
 from tests.conftest import cli_for, client_for
 
 GROWTH = {"k": 0.14, "linf_cm": 60}
@@ -94,7 +94,7 @@ def test_the_bundled_data_have_too_few_ages_to_use_tmax(cli):
 
 
 def test_without_a_taxon_it_is_never_fitted(client, monkeypatch):
-    monkeypatch.delattr(estimates, "Pool")
+    monkeypatch.delattr(recommendation, "Dataset")
     assert get(client, **GROWTH)["taxonomic"] is None
     (skipped,) = get(client, estimator="taxonomic", **GROWTH)["skipped"]
     assert skipped["missing"] == ["species"]
@@ -154,7 +154,9 @@ def test_the_prior_follows_the_recommendation(then_client):
 
 def test_it_is_trained_once_for_each_state_of_the_database(context, tmp_path, monkeypatch):
     pools = []
-    monkeypatch.setattr(estimates, "Pool", lambda *given: pools.append(1) or Pool(*given))
+    monkeypatch.setattr(
+        recommendation, "Dataset", lambda *given: pools.append(1) or Dataset(*given)
+    )
     client, cli = client_for(context), cli_for(context)
     assert cli("release", "create", "before").exit_code == 0
     before = get(client, genus="Gadus", **GROWTH)["taxonomic"]

@@ -3,8 +3,9 @@ import re
 
 import pytest
 
+from estimators.taxonomic import validation
 from service.usecases.schema import AsOf
-from service.usecases.taxonomic import validation
+from service.usecases.taxonomic_validation import validate
 from tests.shared_files import ROOT
 
 
@@ -21,7 +22,7 @@ def test_on_the_bundled_data_it_says_what_to_import(cli, monkeypatch):
 def from_taxon_alone(full_context):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(validation, "CASES", {(): "mean"})
-        return {row.test: row for row in validation.validate(full_context, AsOf()).items}
+        return {row.test: row for row in validate(full_context, AsOf()).items}
 
 
 def test_it_matches_the_trial_in_r_and_relatives_improve_on_it(from_taxon_alone):

@@ -21,7 +21,7 @@ def same_species(lineages: Sequence[Lineage], others: Sequence[Lineage]) -> NDAr
     return np.array([verdict[lineage] for lineage in lineages], dtype=bool)
 
 
-def namesakes(lineages: Sequence[Lineage]) -> list[tuple[str, ...]]:
+def possible_synonyms(lineages: Sequence[Lineage]) -> list[tuple[str, ...]]:
     """The sets of names among `lineages` that may each be one species."""
     names = defaultdict(set)
     for lineage in set(lineages):
@@ -32,7 +32,7 @@ def namesakes(lineages: Sequence[Lineage]) -> list[tuple[str, ...]]:
 
 def has_one_name(lineages: Sequence[Lineage]) -> NDArray[np.bool_]:
     """False where holding the species out might leave it in under another name."""
-    doubtful = {name for group in namesakes(lineages) for name in group}
+    doubtful = {name for group in possible_synonyms(lineages) for name in group}
     return np.array([lineage.species not in doubtful for lineage in lineages], dtype=bool)
 
 

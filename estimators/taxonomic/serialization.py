@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from estimators.taxonomic.census import Census
+from estimators.refit.sample import Floats
 from estimators.taxonomic.model import TaxonomicModel
-from estimators.taxonomic.relatives import UsualValue
-from estimators.taxonomic.tree import Floats
+from estimators.taxonomic.traits import UsualValue
+from estimators.taxonomic.tree import TaxonIndex
 
 _ARRAYS = ("coefficients", "spread", "root_covariance")
 
@@ -26,14 +26,18 @@ def _unpacked(document: Mapping[str, Any]) -> Floats:
 
 def usual_to_document(usual: tuple[UsualValue, ...]) -> list[dict[str, Any]]:
     return [
-        {"trait": each.trait, "census": asdict(each.census), "departures": _packed(each.departures)}
+        {
+            "trait": each.trait,
+            "census": asdict(each.taxon_index),
+            "departures": _packed(each.departures),
+        }
         for each in usual
     ]
 
 
 def usual_from_document(documents: list[dict[str, Any]]) -> tuple[UsualValue, ...]:
     return tuple(
-        UsualValue(each["trait"], Census(**each["census"]), _unpacked(each["departures"]))
+        UsualValue(each["trait"], TaxonIndex(**each["census"]), _unpacked(each["departures"]))
         for each in documents
     )
 
@@ -43,7 +47,7 @@ def model_to_document(model: TaxonomicModel) -> dict[str, Any]:
     return {
         "traits": list(model.traits),
         "has_usual": bool(model.usual),
-        "census": asdict(model.census),
+        "census": asdict(model.taxon_index),
         "design_weights": model.design_weights,
         "ranges": {name: list(limits) for name, limits in model.ranges.items()},
         **{name: _packed(getattr(model, name)) for name in _ARRAYS},
@@ -56,7 +60,7 @@ def model_from_document(
     return TaxonomicModel(
         traits=tuple(document["traits"]),
         usual=usual if document["has_usual"] else (),
-        census=Census(**document["census"]),
+        taxon_index=TaxonIndex(**document["census"]),
         design_weights=document["design_weights"],
         ranges={name: (low, high) for name, (low, high) in document["ranges"].items()},
         **{name: _unpacked(document[name]) for name in _ARRAYS},

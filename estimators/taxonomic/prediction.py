@@ -3,9 +3,16 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
+from estimators.published.inputs import as_columns
+from estimators.published.propagation import InputSpread, draw_inputs, summarise
+from estimators.refit.model import extrapolation_warnings
+from estimators.refit.sample import Floats
 from estimators.taxonomic.model import TaxonomicModel
-from estimators.taxonomic.traits import TRAITS
-from estimators.taxonomic.tree import RANKS, Floats, Lineage
+from estimators.taxonomic.traits import TRAITS, standardised
+from estimators.taxonomic.tree import TREE_RANKS, Lineage
+from estimators.warnings import CodedWarning
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +57,7 @@ def answers(
 ) -> list[Answer]:
     log_means, log_sds = (each.tolist() for each in model.predict(lineages, values))
     factors = model.factors(lineages, values).tolist()
-    taxa = {lineage: model.census.taxa(lineage) for lineage in set(lineages)}
+    taxa = {lineage: model.taxon_index.taxa(lineage) for lineage in set(lineages)}
     studied = {lineage: _studied(model, lineage) for lineage in taxa}
     found = []
     for lineage, log_mean, log_sd, factor in zip(
@@ -58,7 +65,12 @@ def answers(
     ):
         relatives = [
             Relatives(
-                t.rank, t.name, t.n_records, t.n_species, t.species, factor[RANKS.index(t.rank)]
+                t.rank,
+                t.name,
+                t.n_records,
+                t.n_species,
+                t.species,
+                factor[TREE_RANKS.index(t.rank)],
             )
             for t in taxa[lineage]
         ]
@@ -71,7 +83,7 @@ def _studied(model: TaxonomicModel, lineage: Lineage) -> list[StudiedRelatives]:
     return [
         StudiedRelatives(value.trait, taxon.rank, taxon.name, taxon.n_species)
         for value in model.usual
-        for taxon in value.census.taxa(lineage._replace(species=None))[:1]
+        for taxon in value.taxon_index.taxa(lineage._replace(species=None))[:1]
     ]
 
 
@@ -87,20 +99,49 @@ def _summary(relatives: list[Relatives]) -> str:
     return f"Informed by {', '.join(parts)}."
 
 
-def cautions(
+def stock_warnings(
     model: TaxonomicModel, lineage: Lineage, stock: Mapping[str, float], offered: Collection[str]
 ) -> list[str]:
-    """What a user should know about one answer. `offered` are the traits it might have used."""
-    warnings = [
-        f"{name} = {stock[name]:.4g} is outside the fitted range ({low:.4g} to {high:.4g}), "
-        "so this is an extrapolation."
-        for name, (low, high) in model.ranges.items()
-        if not low <= stock[name] <= high
-    ]
+    """Give the warnings about one answer. `offered` are the traits that it might have used."""
+    warnings = extrapolation_warnings(model.ranges, stock)
     if unused := [name for name in TRAITS if name in offered and name not in model.traits]:
-        warnings.append(f"Not used, as too few of the records have it: {', '.join(unused)}.")
-    if any(lineage) and not model.census.node(lineage):
+        text = f"Not used, as too few of the records have it: {', '.join(unused)}."
+        warnings.append(CodedWarning("input_not_used", text))
+    if any(lineage) and not model.taxon_index.node(lineage):
         name = next(name for name in reversed(lineage) if name)
         advice = "" if lineage.order else " Check the spelling, or give its family and order."
-        warnings.append(f"No record of M is from a known relative of {name}.{advice}")
+        text = f"No record of M is from a known relative of {name}.{advice}"
+        warnings.append(CodedWarning("no_relatives", text))
     return warnings
+
+
+def input_spreads(
+    model: TaxonomicModel,
+    lineages: Sequence[Lineage],
+    values: Mapping[str, Floats],
+    uncertain: Mapping[int, Mapping[str, float]],
+    seed: int,
+) -> dict[int, InputSpread]:
+    """Simulate what uncertain traits do to M, with the draws that the published formulas get.
+
+    `uncertain` holds all the inputs of each row that has a CV or a range.
+    """
+    if not uncertain:
+        return {}
+    rows = list(uncertain)
+    point = {name: values[name][rows] for name in model.traits}
+    placed = [lineages[row] for row in rows]
+    log_m = model.predict(placed, point).log_mean
+    slopes = model.coefficients[model.taxon_index.nodes(placed), 1:]
+    given = as_columns(list(uncertain.values())) | point
+    spreads = {}
+    for block, _, drawn, impossible in draw_inputs(given, list(range(len(rows))), seed):
+        for at, row in enumerate(block):
+            shift = sum(
+                slope
+                * (standardised(n, drawn[n][at][~impossible[at]]) - standardised(n, point[n][row]))
+                for slope, n in zip(slopes[row], model.traits, strict=False)
+            )
+            m = np.sort(np.exp(log_m[row] + shift))
+            spreads[rows[row]] = summarise(float(np.exp(log_m[row])), m)
+    return spreads

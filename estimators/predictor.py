@@ -1,0 +1,170 @@
+"""From stocks to recommended estimates and priors, given the records of a database."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from estimators.errors import InputError
+from estimators.priors import Prior
+from estimators.published import ESTIMATORS, Estimator
+from estimators.published.accuracy import Accuracy, Evidence
+from estimators.published.inputs import INPUTS, SPREAD_FIELDS
+from estimators.published.pooling import Pooled, pool_estimates
+from estimators.published.prediction import Stock, predict_stocks
+from estimators.published.recommendation import CANDIDATES, HEADLINE, Recommendation, recommend
+from estimators.published.results import Estimate, Skipped, StockResult
+from estimators.taxonomic import TAXONOMIC
+from estimators.taxonomic.recommendation import Outcome, Recommender, TaxonomicReport
+from estimators.taxonomy import TAXON_FIELDS, Background
+from estimators.warnings import CodedWarning
+
+NO_INPUT = "Give at least one input, such as tmax, or k and linf_cm."
+_NOTHING_APPLIES = CodedWarning(
+    "no_estimate", "These inputs give no estimate to recommend. Give tmax, or k and linf_cm."
+)
+_NUMBERS = frozenset((*INPUTS, *SPREAD_FIELDS))
+_COLUMNS = ("recommended", "m", "low", "high", "log_sd", "warnings", "error", "advice")
+
+
+@dataclass(frozen=True, slots=True)
+class Advice:
+    """Every estimate for one stock, the one to use, and the warnings about the stock itself."""
+
+    stock: Stock
+    result: StockResult
+    recommended: Recommendation | None
+    taxonomic: TaxonomicReport | None
+    warnings: list[str]
+
+
+class Predictor:
+    """Predicts M. `records` are the direct estimates that errors are measured and learnt from."""
+
+    def __init__(self, records: pd.DataFrame, background: Background) -> None:
+        self.evidence = Evidence(records)
+        self._classification = background.classification
+        self._taxonomic = Recommender(records, background.studies)
+
+    def stock(self, given: Mapping[Any, Any]) -> Stock:
+        """Make a stock of these fields, with its higher taxa filled in."""
+        taxonomy, warnings = self._classification.resolve(given)
+        if taxonomy and "class" not in taxonomy:
+            text = (
+                f"The database does not know {list(taxonomy.values())[-1]}. Check the spelling, or "
+                "give the higher ranks, so that estimators made for other animals can be pointed "
+                "out."
+            )
+            warnings.append(CodedWarning("unknown_taxon", text))
+        if isinstance(habitat := given.get("habitat"), str):
+            taxonomy["habitat"] = habitat
+        values = {n: float(v) for n, v in given.items() if n in _NUMBERS and not pd.isna(v)}
+        return Stock(values, taxonomy, warnings)
+
+    def predict(
+        self, stocks: pd.DataFrame, estimators: Sequence[Estimator] = (), seed: int = 1
+    ) -> pd.DataFrame:
+        """Choose each stock's recommended estimate. No stock affects another.
+
+        `stocks` has a column for any of the inputs, their spreads and the taxa. The result has
+        its index, and the columns `recommended`, `m`, `low`, `high`, `log_sd` and `warnings`.
+        A stock with impossible inputs has an `error`; any other has its full `advice`, which
+        holds the estimates of `estimators` too.
+        """
+        fields = stocks.reindex(columns=list(dict.fromkeys([*stocks, *TAXON_FIELDS])))
+        placed = [self.stock(row) for row in fields.to_dict("records")]
+        results = predict_stocks(placed, with_candidates(estimators), self.evidence, seed)
+        rows: dict[int, dict[str, Any]] = {}
+        sound = {}
+        for row, (stock, result) in enumerate(zip(placed, results, strict=True)):
+            if isinstance(result, InputError):
+                rows[row] = {"error": result}
+            elif not stock.values and not stock.names_a_taxon:
+                rows[row] = {"error": InputError(NO_INPUT)}
+            else:
+                sound[row] = stock, result
+        outcomes = self._taxonomic.estimate(list(sound.values()), seed)
+        for (row, (stock, result)), outcome in zip(sound.items(), outcomes, strict=True):
+            rows[row] = _summary(_advice(stock, result, outcome))
+        in_order = [rows[row] for row in range(len(placed))]
+        return pd.DataFrame(in_order, index=stocks.index, columns=list(_COLUMNS))
+
+    def advise(
+        self, given: Mapping[str, Any], estimators: Sequence[Estimator], seed: int
+    ) -> Advice:
+        """Predict for one stock, and raise the error of impossible inputs."""
+        row = self.predict(pd.DataFrame([given]), estimators, seed).iloc[0]
+        if isinstance(row["error"], InputError):
+            raise row["error"]
+        advice: Advice = row["advice"]
+        return advice
+
+    def accuracy(self, name: str, advice: Advice) -> Accuracy:
+        """Say where the SD of this estimate of the stock's comes from."""
+        if name == TAXONOMIC and advice.taxonomic:
+            return advice.taxonomic.accuracy
+        return self.evidence.accuracy[name]
+
+    def prior(
+        self, advice: Advice, names: Sequence[str], weights: Sequence[float], log_sd: float | None
+    ) -> tuple[list[Estimate], Pooled]:
+        """Pool the named estimates, or else the recommended one. `log_sd` replaces the SD."""
+        result, members = advice.result, _members(advice, names)
+        stands_alone = members[0].estimator == TAXONOMIC
+        if stands_alone and len(weights) > 1:
+            raise InputError(f"{TAXONOMIC} stands alone, so it takes no weights.", "weight")
+        own_sd = log_sd or (members[0].log_sd if stands_alone else None)
+        if own_sd and len(members) == 1 and len(weights) <= 1:
+            pooled = Pooled(Prior(members[0].m, own_sd), [1.0], [], [])
+        else:
+            pooled = pool_estimates(members, self.evidence, result.uncertain, weights or None)
+        if log_sd and result.uncertain:
+            text = "log_sd is used as given: the inputs' uncertainty is not added to it."
+            pooled.warnings.insert(0, CodedWarning("input_not_used", text))
+        prior = replace(pooled.prior, log_sd=log_sd or pooled.prior.log_sd)
+        return members, replace(pooled, prior=prior)
+
+
+def with_candidates(chosen: Sequence[Estimator]) -> list[Estimator]:
+    """Add the estimators that may be recommended, so that the choice does not depend on these."""
+    return list(dict.fromkeys([*chosen, *(ESTIMATORS[name] for name in CANDIDATES + HEADLINE)]))
+
+
+def _advice(stock: Stock, result: StockResult, outcome: Outcome) -> Advice:
+    best, report = recommend(result.estimates, stock.taxonomy), None
+    if isinstance(outcome, Skipped):
+        result.skipped[TAXONOMIC] = outcome
+    else:
+        estimate, report = outcome
+        result.estimates[TAXONOMIC] = estimate
+        if report.recommended:
+            best = Recommendation.of(estimate, f"{report.reason} {report.summary}")
+    warnings = [text for texts in result.doubts.values() for text in texts]
+    warnings += stock.taxonomy_warnings
+    if not best:
+        warnings.append(_NOTHING_APPLIES)
+    return Advice(stock, result, best, report, warnings)
+
+
+def _summary(advice: Advice) -> dict[str, Any]:
+    row: dict[str, Any] = {"advice": advice, "warnings": advice.warnings}
+    if best := advice.recommended:
+        row |= {"recommended": best.estimator, "m": best.m, "low": best.low, "high": best.high}
+        row |= {
+            "log_sd": best.log_sd,
+            "warnings": [*dict.fromkeys(advice.warnings + best.warnings)],
+        }
+    return row
+
+
+def _members(advice: Advice, names: Sequence[str]) -> list[Estimate]:
+    if not names:
+        if not advice.recommended:
+            raise InputError(_NOTHING_APPLIES)
+        names = [advice.recommended.estimator]
+    for name in names:
+        if skipped := advice.result.skipped.get(name):
+            field = skipped.missing[0] if skipped.missing else "estimator"
+            raise InputError(f"{name} gives no estimate. {skipped.reason}", field)
+    return [advice.result.estimates[name] for name in names]

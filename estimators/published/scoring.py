@@ -1,0 +1,67 @@
+"""Scoring published formulas on records of M, and which records a score may use."""
+
+import numpy as np
+import pandas as pd
+
+from estimators.published.derivations import derive
+from estimators.published.estimator import LARGEST_M, SMALLEST_M, Array, Estimator
+from estimators.published.inputs import INPUTS, Mask
+from estimators.published.taxa import ANY, Taxa
+from estimators.refit.sample import Integers, columns_of
+from estimators.taxonomy import TAXON_FIELDS
+
+JUVENILE_LENGTH_FRACTION = 0.5
+
+
+class Scorer:
+    """Applies formulas to `records`, which has `m` and any of the inputs and taxa.
+
+    With `derived`, the inputs that follow from others are filled in first, as for a stock.
+    """
+
+    def __init__(self, records: pd.DataFrame, derived: bool = False) -> None:
+        self._words = records.reindex(columns=[*TAXON_FIELDS, "life_stage"])
+        columns = columns_of(records, ("m", *INPUTS))
+        self._columns = derive(columns)[0] if derived else columns
+        self._members: dict[Taxa, Mask] = {}
+
+    def predicted(self, estimator: Estimator) -> Array:
+        """Give the formula's M for each record, or NaN where it gives no positive M."""
+        return estimator.evaluate(self._columns)
+
+    def errors(self, estimator: Estimator, taxa: Taxa = ANY) -> Array:
+        """Give observed less predicted ln M; NaN outside `taxa`, or where M would be withheld."""
+        predicted = self.predicted(estimator)
+        counts = self.members(taxa) & (predicted >= SMALLEST_M) & (predicted <= LARGEST_M)
+        return np.where(counts, np.log(self._columns["m"]) - np.log(predicted), np.nan)
+
+    def members(self, taxa: Taxa) -> Mask:
+        """Tell which records are known to belong to `taxa`."""
+        if taxa not in self._members:
+            # Asked once for each combination of the ranks that matter, not once for each record.
+            ranks = list({"class", *taxa.within, *taxa.outside})
+            combination = self._words.groupby(ranks, dropna=False).ngroup().to_numpy(dtype=int)
+            _, first, index = np.unique(combination, return_index=True, return_inverse=True)
+            answers = [
+                taxa.includes({rank: row[rank] for rank in ranks if isinstance(row[rank], str)})
+                for row in self._words[ranks].iloc[first].to_dict("records")
+            ]
+            self._members[taxa] = np.array([each is True for each in answers], dtype=bool)[index]
+        return self._members[taxa]
+
+    def juveniles(self) -> Mask:
+        """Tell which records are of juveniles: so labelled, or of fish below half of Linf."""
+        labelled = (self._words["life_stage"] == "juvenile").to_numpy(dtype=bool, na_value=False)
+        small = self._columns["length_cm"] < JUVENILE_LENGTH_FRACTION * self._columns["linf_cm"]
+        return np.asarray(labelled | small)
+
+
+def without_repeats(usable: Mask, links: Integers) -> Mask:
+    """Keep the first usable record of each measurement. `links` is -1 for a record with no twin.
+
+    Repeats are dropped last, as only one of them may have the inputs that are needed.
+    """
+    linked = np.flatnonzero(usable & (links >= 0))
+    kept = usable & (links < 0)
+    kept[linked[np.unique(links[linked], return_index=True)[1]]] = True
+    return kept

@@ -1,0 +1,181 @@
+"""Testing the model on records that it has not seen, against the published formulas."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from estimators.errors import FitError
+from estimators.published import ESTIMATORS
+from estimators.refit.sample import Floats, Integers, Progress
+from estimators.taxonomic.dataset import Dataset, Training, Traits
+from estimators.taxonomic.elimination import (
+    climb,
+    means_by_level,
+    reml_criterion,
+    weights_of,
+    without_own_taxon,
+)
+from estimators.taxonomic.model import LogNormal, fit
+from estimators.taxonomic.synonyms import has_one_name
+from estimators.taxonomic.traits import UsualValue
+from estimators.taxonomic.tree import TaxonIndex, level_of
+
+Verdict = Literal["win", "tie", "loss"]
+THE_MEAN = "mean"
+# What is known of the stock, and the published formula that would be recommended for it.
+CASES: dict[Traits, str] = {
+    (): THE_MEAN,
+    ("k",): "hamel_cope2022_k",
+    ("k", "linf_cm"): "then2015_growth",
+    ("k", "linf_cm", "temperature_c"): "then2015_growth",
+    ("tmax",): "hamel_cope2022_tmax",
+    ("tmax", "k", "linf_cm"): "hamel_cope2022_tmax",
+}
+_FEWEST_TESTED = 10
+
+
+def leave_out(training: Training, rank: str = "species") -> LogNormal:
+    """Predict each record as a full refit without its species (genus, family) would."""
+    problem = training.problem
+    level = level_of(rank)
+    training.require_holdout(rank)
+    ratios = training.settings.ratios
+    batches = [
+        without_own_taxon(problem, ratios[..., part], level)
+        for part in problem.batches(ratios.shape[-1])
+    ]
+    means, variances, criteria = (np.hstack(parts) for parts in zip(*batches, strict=True))
+    weights = weights_of(criteria)
+    mean = (weights * means).sum(axis=1)
+    variance = (weights * (variances + (means - mean[:, None]) ** 2)).sum(axis=1)
+    return LogNormal(mean, np.sqrt(variance))
+
+
+def log_means_without(training: Training, held: Integers) -> Floats:
+    """ln M of the records `held`, from a refit to the rest. It skips the costly variances."""
+    problem = training.rows(np.setdiff1d(np.arange(len(training.m)), held)).problem
+    ratios = training.settings.ratios
+    columns = training.problem.table[held, :-1]
+    nodes = TaxonIndex.of(problem.tree).nodes([training.lineages[row] for row in held])
+    means, criteria = [], []
+    for part in problem.batches(ratios.shape[-1]):
+        levels = climb(problem, ratios[..., part])
+        coefficients = np.concatenate(list(means_by_level(problem.tree, levels)))
+        means.append(np.einsum("ni,nis->ns", columns, coefficients[nodes]))
+        criteria.append(reml_criterion(levels[0].above, problem.degrees_of_freedom)[0])
+    return np.asarray(np.hstack(means) @ weights_of(np.hstack(criteria)))
+
+
+def errors_of_the_mean(training: Training, rank: str) -> Floats:
+    """The errors in ln M of knowing nothing: the mean of the records outside the taxon."""
+    training.require_holdout(rank)
+    log_m, owner = np.log(training.m), training.problem.tree.nodes[level_of(rank)]
+    others = (log_m.sum() - np.bincount(owner, log_m)) / (len(log_m) - np.bincount(owner))
+    return np.asarray(log_m - others[owner])
+
+
+def coverage(m: Floats, predicted: LogNormal, level: float = 0.95) -> float:
+    """The share of values inside their central interval."""
+    reach = ndtri(0.5 + level / 2) * predicted.log_sd
+    return float(np.mean(np.abs(np.log(m) - predicted.log_mean) <= reach))
+
+
+class Comparison(NamedTuple):
+    """Root mean squared errors of ln M on the same records, and the SE of their difference."""
+
+    n_records: int
+    n_species: int
+    rmse_log: float
+    baseline_rmse_log: float
+    se: float
+
+    @property
+    def verdict(self) -> Verdict:
+        """A lead within one standard error is a tie."""
+        lead = self.baseline_rmse_log - self.rmse_log
+        return "win" if lead > self.se else "loss" if lead < -self.se else "tie"
+
+
+def compare_errors(
+    errors: Floats, baseline_errors: Floats, species: Sequence[object]
+) -> Comparison:
+    """Compare errors in ln M on two or more species, with every species weighing the same."""
+    index = np.unique(np.array(species, dtype=str), return_inverse=True)[1]
+    ours, theirs = (
+        np.bincount(index, e**2) / np.bincount(index) for e in (errors, baseline_errors)
+    )
+    rmse, baseline_rmse = float(np.sqrt(ours.mean())), float(np.sqrt(theirs.mean()))
+    se_of_squares = float(np.std(theirs - ours, ddof=1) / np.sqrt(len(ours)))
+    se = se_of_squares / (rmse + baseline_rmse) if se_of_squares else 0.0
+    return Comparison(len(errors), len(ours), rmse, baseline_rmse, se)
+
+
+@dataclass(frozen=True)
+class Split:
+    """What to train and test on. Without `tested`, each `rank` of `dataset` is held out in turn."""
+
+    dataset: Dataset
+    rank: str = "species"
+    tested: Dataset | None = None
+
+
+def validation_table(splits: Mapping[str, Split], progress: Progress) -> pd.DataFrame:
+    """Tabulate the model's errors and the baseline's, for each split and each of the `CASES`.
+
+    A row that the records cannot support has only `test`, `traits` and the `reason`.
+    """
+    rows: list[dict[str, Any]] = []
+    for (name, split), traits in product(splits.items(), CASES):
+        row = {"test": name, "traits": list(traits), "reason": None}
+        try:
+            rows.append(row | _scores(split, traits))
+        except FitError as error:
+            rows.append(row | {"reason": str(error)})
+        progress("Validation", len(rows), len(splits) * len(CASES))
+    return pd.DataFrame(rows)
+
+
+def _scores(split: Split, traits: Traits) -> dict[str, Any]:
+    training, unseen = split.dataset.training(traits), split.tested
+    tested = unseen.training(traits) if unseen else training
+    scored = np.flatnonzero(has_one_name(tested.lineages) | bool(unseen)).tolist()
+    species = [tested.lineages[row].species for row in scored]
+    if len(set(species)) < _FEWEST_TESTED:
+        raise FitError(f"Only {len(set(species))} species can be tested.")
+
+    def predict(design: Training) -> LogNormal:
+        if unseen:
+            return fit(design).predict(tested.lineages, tested.values)
+        return leave_out(design, split.rank)
+
+    log_m, predicted = np.log(tested.m), predict(training)
+    if CASES[traits] != THE_MEAN:
+        baseline = (unseen or split.dataset).errors_of(ESTIMATORS[CASES[traits]], traits)
+    elif unseen:
+        baseline = log_m - np.log(training.m).mean()
+    else:
+        baseline = errors_of_the_mean(training, split.rank)
+
+    def compared(found: LogNormal) -> Comparison:
+        return compare_errors((log_m - found.log_mean)[scored], baseline[scored], species)
+
+    def error_with(usual: tuple[UsualValue, ...], slopes: bool = True) -> float:
+        is_as_used = slopes and len(usual) == len(training.usual)
+        design = replace(training, usual=usual, slopes=slopes)
+        return compared(predicted if is_as_used else predict(design)).rmse_log
+
+    result, usual = compared(predicted), split.dataset.usual
+    return result._asdict() | {
+        "published": CASES[traits],
+        "intercepts_rmse_log": error_with((), slopes=False),
+        "slopes_rmse_log": error_with(()),
+        "relatives_rmse_log": error_with(usual) if usual else None,
+        "verdict": result.verdict,
+        "bias_log": float(np.mean((predicted.log_mean - log_m)[scored])),
+        "coverage": coverage(tested.m[scored], LogNormal(*(part[scored] for part in predicted))),
+    }

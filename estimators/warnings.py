@@ -1,0 +1,30 @@
+"""Warnings: a sentence for people, with a code for programs. docs/warnings.md lists the codes."""
+
+from typing import Self
+
+
+class CodedWarning(str):
+    """The text of a warning, which also knows its `code`.
+
+    A warning about one record has its `record_id`. The text is then a `finding` followed by
+    `advice`, so that a page can put a link in place of the advice.
+    """
+
+    code: str
+    finding: str
+    record_id: int | None
+
+    def __new__(
+        cls, code: str, finding: str, advice: str = "", record_id: int | None = None
+    ) -> Self:
+        warning = super().__new__(cls, f"{finding} {advice}" if advice else finding)
+        warning.code, warning.finding, warning.record_id = code, finding, record_id
+        return warning
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.code, str(self)
+
+
+def code_of(warning: str) -> str:
+    """Give a warning's code, which is `other` for plain text."""
+    return warning.code if isinstance(warning, CodedWarning) else "other"

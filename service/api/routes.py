@@ -1,0 +1,153 @@
+"""The routes, by topic, each with the use case that answers it. Changes are in `curation.py`."""
+
+from collections.abc import Callable
+from functools import partial
+
+from db.errors import InvalidInputError
+from db.validation import Request
+from service.api.routing import route
+from service.context import Context
+from service.usecases import (
+    direct,
+    record_detail,
+    records,
+    reference,
+    release_diff,
+    releases,
+    species,
+)
+from service.usecases.fits import (
+    comparisons,
+    models,
+    nested,
+    report,
+    reproduce,
+    robustness,
+    saved,
+    tables,
+)
+from service.usecases.predictions import batch, catalogue, curves, priors, single
+from service.usecases.predictions.batch import Batch, BatchPrediction, BatchRequest, SheetRequest
+from service.usecases.schema import Download, Upload
+
+
+def predict_many(
+    context: Context, body: BatchRequest | None, form: SheetRequest | None, file: Upload | None
+) -> BatchPrediction | Download:
+    """Estimates for many stocks, from JSON or an uploaded sheet.
+
+    A bad stock gets an `error` and does not stop the others.
+    """
+    return _batch(context, body, form, file).as_json()
+
+
+def predict_many_csv(
+    context: Context, body: BatchRequest | None, form: SheetRequest | None, file: Upload | None
+) -> Download:
+    """Estimates for many stocks as CSV, one row a stock."""
+    return _batch(context, body, form, file).as_csv()
+
+
+def _batch(
+    context: Context, body: BatchRequest | None, form: SheetRequest | None, file: Upload | None
+) -> Batch:
+    if body:
+        return batch.predict_many(context, body)
+    if form and file:
+        return batch.predict_sheet(context, form, file.data)
+    raise InvalidInputError(
+        'Send JSON such as {"stocks": [{"tmax": 30}]}, or a sheet as the part "file" of a form.'
+    )
+
+
+def _direct_estimate(name: str) -> Callable[..., direct.DirectReply]:
+    def view(context: Context, body: Request) -> direct.DirectReply:
+        return direct.estimate(context, name, body)
+
+    view.__doc__ = direct.METHODS[name].summary
+    view.__annotations__["body"] = direct.METHODS[name].request
+    return view
+
+
+add = partial(route, "records")
+add("GET /records", records.list_records)
+add("GET /records.csv", records.records_csv)
+add("GET /facets", records.facets)
+
+add = partial(route, "fits", costly=True)
+add("GET /models", models.list_models, csv=tables.models_table, costly=False)
+add("GET /fits/<model>", report.fit_model, "get_fit")
+add("GET /fits/<model>.csv", tables.fit_csv)
+add("POST /fits", report.fit_from_body, "post_fit")
+add("GET /reproduction", reproduce.reproduce, "reproduction")
+
+add = partial(route, "comparisons", costly=True)
+add("GET /comparisons", comparisons.compare, "comparison", csv=tables.comparison_table)
+add("GET /nested-tests", nested.compare_nested, "nested_test", csv=tables.nested_table)
+add(
+    "GET /robustness/<model>",
+    robustness.check_robustness,
+    "robustness",
+    csv=tables.robustness_table,
+)
+
+add = partial(route, "saved_fits")
+add(
+    "POST /saved-fits",
+    saved.save_from_body,
+    "save_fit",
+    role="contributor",
+    costly=True,
+    statuses=(201,),
+)
+add("GET /saved-fits", saved.list_saved_fits, csv=tables.saved_list_table)
+add("GET /saved-fits/<name>", saved.saved_fit, "get_saved_fit", csv=tables.saved_table)
+add("POST /saved-fits/<name>/predictions", saved.saved_fit, "predict_from_saved_fit", costly=True)
+
+add = partial(route, "reference")
+add("GET /records/<int:id>", record_detail.get_record)
+add("GET /values/<int:id>", record_detail.get_value)
+add("GET /species", species.list_species)
+add("GET /species/<int:id>", species.get_species)
+add("GET /populations", reference.list_populations)
+add("GET /sources", reference.list_sources)
+add("GET /sources/<int:id>", reference.get_source)
+add("GET /sources.bib", releases.citations, media_type="application/x-bibtex")
+add("GET /compilations", reference.list_compilations)
+add("GET /subsets", reference.list_saved_filters)
+add("GET /revisions", reference.list_revisions)
+add("GET /revisions/<int:id>", reference.get_revision)
+add("GET /methods", reference.list_methods)
+add("GET /criteria", reference.list_criteria)
+add("GET /fields", reference.list_fields)
+add("GET /health", reference.health)
+
+add = partial(route, "estimators")
+add("GET /estimators", catalogue.list_estimators, csv=catalogue.catalogue_table)
+add("GET /estimators/<estimator>", catalogue.get_estimator)
+
+add = partial(route, "predictions")
+add("GET /predictions", single.predict, csv=single.prediction_table)
+add("POST /predictions", predict_many, costly=True)
+add("POST /predictions.csv", predict_many_csv, costly=True)
+add("GET /priors", priors.make_prior, "prior", csv=priors.prior_table)
+add("GET /m-at-age", curves.m_at_age, csv=curves.at_age_table)
+add("GET /m-at-length", curves.m_at_length, csv=curves.at_length_table)
+
+add = partial(route, "direct")
+for _name in direct.METHODS:
+    add(f"POST /direct/{_name}", _direct_estimate(_name), _name)
+
+add = partial(route, "releases")
+add("GET /releases", releases.list_releases)
+add("POST /releases", releases.create_release, role="curator", statuses=(201,))
+add("GET /releases/<name>", releases.get_release)
+add("GET /releases/<name>/diff/<other>", release_diff.diff, costly=True)
+add("GET /releases/<name>/diff/<other>/changes.csv", release_diff.diff_csv, costly=True)
+add(
+    "GET /releases/<name>/export",
+    releases.export_release,
+    "export",
+    costly=True,
+    media_type="application/zip",
+)
