@@ -4,6 +4,7 @@ COPY pyproject.toml requirements.txt README.md LICENSE* ./
 COPY db db
 COPY estimators estimators
 COPY migrations migrations
+COPY natmort natmort
 COPY seeds seeds
 COPY service service
 RUN python -m venv /opt/natmort \

@@ -122,6 +122,9 @@ class Predictor:
         if log_sd and result.uncertain:
             text = "log_sd is used as given: the inputs' uncertainty is not added to it."
             pooled.warnings.insert(0, CodedWarning("input_not_used", text))
+        if weights and not names:
+            text = "weight is for pooling estimators, and is not used. Body weight is weight_g."
+            pooled.warnings.insert(0, CodedWarning("input_not_used", text))
         prior = replace(pooled.prior, log_sd=log_sd or pooled.prior.log_sd)
         return members, replace(pooled, prior=prior)
 

@@ -12,6 +12,7 @@ from db.importers.request import ImportFile
 from db.importers.rows import Batch, Citation, Compilation, RecordRow, Value, faults_of
 from db.importers.table_columns import COLUMNS, DERIVED, GROWTH, RECORD_FIELDS, source_column
 from db.importers.table_terms import says_unknown, term_for
+from db.names.spelling import with_genus
 from db.spreadsheets import Row, Table, read_table
 from db.spreadsheets.grid import rows_named
 from db.vocabulary import METHODS, MODEL_LABELLED
@@ -75,7 +76,7 @@ class _Converter:
     def record(self, default_method: str | None) -> RecordRow:
         row = self._row
         fields = {name: self._field(name) for name in RECORD_FIELDS if name in row.values}
-        fields["species"] = self._species()
+        fields["species"] = with_genus(row.text("species") or "", row.text("genus"))
         method = row.text("method")
         fields["method"] = (term_for("method", method) if method else default_method) or "unknown"
         self._spread_ranges(fields)
@@ -103,16 +104,6 @@ class _Converter:
         if term is None and not says_unknown(value.text):
             self._fault(name, f"{quoted(value.text)} is not one of {', '.join(terms)}")
         return term
-
-    def _species(self) -> str:
-        name = " ".join((self._row.text("species") or "").split())
-        genus = self._row.text("genus")
-        if not genus or not name:
-            return name
-        # `Gadus` and `morhua` may be in two columns. A whole name keeps its own genus.
-        first, *rest = name.replace("_", " ").split() or [name]
-        is_whole = (first.lower() == genus.lower() or first[0].isupper()) if rest else name == genus
-        return name if is_whole else f"{genus} {name}"
 
     def _spread_ranges(self, fields: dict[str, Any]) -> None:
         for name, ends in _RANGE_ENDS.items():

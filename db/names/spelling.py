@@ -26,3 +26,13 @@ def binomial(printed: str) -> str:
 
 def genus_of(name: str) -> str:
     return name.split()[0]
+
+
+def with_genus(species: str, genus: str | None) -> str:
+    """Join `Gadus` and `morhua` from two columns. A whole name keeps its own genus."""
+    name = " ".join(species.split())
+    if not genus or not name:
+        return name
+    first, *rest = name.replace("_", " ").split() or [name]
+    is_whole = (first.lower() == genus.lower() or first[0].isupper()) if rest else name == genus
+    return name if is_whole else f"{genus} {name}"

@@ -74,7 +74,11 @@ def read_table(
 
 
 def read_frame(
-    frame: pd.DataFrame, columns: Sequence[Column], options: ReadOptions, limits: Limits
+    frame: pd.DataFrame,
+    columns: Sequence[Column],
+    options: ReadOptions,
+    limits: Limits,
+    note_unread: bool = True,
 ) -> Table:
     """Read a DataFrame by the same headers and units as a file. Every row is kept."""
     limits.check_rows(len(frame), spare=0)
@@ -85,7 +89,8 @@ def read_frame(
     body = [GridRow(number, list(map(as_cell, row))) for number, row in enumerate(cells, 1)]
     rows, value_notes = type_rows(header, body, bindings, None, options)
     fields = {each.meaning.column.name: each.header for each in bindings}
-    return Table(tuple(rows), tuple(unique_headers(header.cells)), fields, (*notes, *value_notes))
+    notes = [*notes, *value_notes] if note_unread else value_notes
+    return Table(tuple(rows), tuple(unique_headers(header.cells)), fields, tuple(notes))
 
 
 def _bind(

@@ -66,7 +66,7 @@ def _report(results: Batch, output: Output) -> None:
         common.print_table(_STOCK_COLUMNS, ([row.get(n) for n in _STOCK_COLUMNS] for row in rows))
 
     failed, total = len(results.failures), results.header.total
-    common.warn(map(str, results.failures[:_FAILURES_SHOWN]))
+    common.warn(f"row {each.row}: {each.message}" for each in results.failures[:_FAILURES_SHOWN])
     if failed == total:
         raise click.ClickException("No row could be used.")
     if failed:

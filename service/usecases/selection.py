@@ -28,7 +28,7 @@ Exclusion = tuple[str, str, "pd.Series[bool]"]
 
 _IDS_SHOWN = 200
 _LONG_TEXT = ("citation", "doi", "notes", "doubt", "common_name", "species_printed")
-_COLUMNS = [
+FIT_COLUMNS = [
     *(name for name in FIELDS if name not in _LONG_TEXT and not name.startswith("criterion_")),
     "preference",
 ]
@@ -83,7 +83,7 @@ def select_from(
 ) -> Selection:
     expanded = wanted.expanded(snapshot)
     # A species' one record is picked last, so that it is one that the model can use.
-    frame = queries.frame(snapshot, Filter(expanded.terms), _COLUMNS)
+    frame = queries.frame(snapshot, Filter(expanded.terms), FIT_COLUMNS)
     left_out: list[LeftOut] = []
     exclusions = [*_unsound(snapshot, frame), *gaps(frame, needs, positive)]
     frame = leave_out(frame, exclusions, left_out, include)

@@ -1,6 +1,7 @@
 """What a user can ask of a fit."""
 
 import re
+import sys
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -44,7 +45,11 @@ def _stock_from_text(text: str) -> dict[str, object]:
 def _number_fault(spec: Input, value: object) -> str | None:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return f"{value!r} is not a number"
-    return None if spec.possible(np.array(value)) else f"it must be {spec.limits}, not {value}"
+    if not abs(value) <= sys.float_info.max:  # JSON's integers have no limit
+        return "it is not finite"
+    return (
+        None if spec.possible(np.array(value, float)) else f"it must be {spec.limits}, not {value}"
+    )
 
 
 def checked_stock(given: object) -> dict[str, Any]:

@@ -186,7 +186,7 @@ def _batch(
         for block in batches(entries(), _BLOCK):
             for row in _predict_block(predictor, block, chosen, options.seed):
                 if row["error"]:
-                    failures.append(Fault(str(row["error"]), row=row["row"]))
+                    failures.append(Fault(str(row["error"]), row["error"].field, row["row"]))
                 yield row
 
     return Batch(header, chosen, rows(), failures)

@@ -7,6 +7,7 @@ import pytest
 from flask import redirect, request
 
 from benchmarks.serving import Client
+from db.records.filters import Filter
 from service import rate_limits
 from service.app import create_app
 from service.settings import Limits
@@ -167,32 +168,36 @@ def test_a_result_wanted_by_many_at_once_is_computed_once(context):
 
     def want(_):
         everyone.wait(60)
-        return context.cached(("kind", 1), compute, keep=2)
+        return context.cached(("kind", 1), Filter(), compute, keep=2)
 
     with ThreadPoolExecutor(8) as pool:
         assert len(set(pool.map(want, range(8)))) == len(computed) == 1
     for key in (("kind", 2), ("other", 1), ("other", 2), ("kind", 1), ("kind", 3), ("kind", 2)):
-        context.cached(key, compute, keep=2)
+        context.cached(key, Filter(), compute, keep=2)
     assert len(computed) == 1 + 5  # only ("kind", 1) was still there
 
 
-def test_the_present_is_never_older_than_the_request(context, client, curator):
+def test_a_cached_result_is_never_older_than_the_request(context, client, curator):
     computed, began, finish = [], threading.Event(), threading.Event()
 
-    def revision_of(snapshot):
-        computed.append(snapshot.revision)
+    def read_slowly():
+        with context.reading() as snapshot:
+            computed.append(snapshot.revision)
         began.set()
         assert finish.wait(60)
         return snapshot.revision
 
+    def latest_revision():
+        return context.cached(("revision",), Filter(), read_slowly)
+
     with ThreadPoolExecutor(4) as pool:
-        first = pool.submit(context.of_the_present, "revision", revision_of)
+        first = pool.submit(latest_revision)
         assert began.wait(60)
         later = {}
         for number in range(3):
             made = add_record(client, curator, notes=str(number))["version"]
-            later[made] = pool.submit(context.of_the_present, "revision", revision_of)
+            later[made] = pool.submit(latest_revision)
         finish.set()
         assert [each.result() for each in later.values()] == [max(later)] * 3
-    assert context.of_the_present("revision", revision_of) == max(later)
+    assert latest_revision() == max(later)
     assert computed == [first.result(), max(later)]

@@ -52,7 +52,9 @@ def test_each_stock_is_predicted_from_the_traits_that_it_has(then_client):
     fixed = then_client.post("/api/v1/fits", json=body | {"traits": "tmax", "predict": STOCKS[1:2]})
     assert fixed.json["predictions"][0]["m"] == pytest.approx(mixed[1]["m"])
     assert "Sebastidae" in mixed[0]["taxonomic"]["summary"]
-    assert mixed[2]["warnings"] == ["Gadus is taken to be in Gadidae, not in Lutjanidae."]
+    assert mixed[2]["warnings"] == [
+        "The database has Gadus in Gadidae, not in Lutjanidae. Gadidae is used."
+    ]
     assert "give its family" in mixed[3]["warnings"][0]
 
 

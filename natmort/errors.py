@@ -1,0 +1,61 @@
+"""The library's one exception and one warning."""
+
+import inspect
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from db.errors import RefusedError
+from estimators.errors import EstimatorError
+from estimators.warnings import CodedWarning, code_of
+
+
+class NatmortError(ValueError):
+    """Bad input, records that cannot support a model, or a database that cannot be opened.
+
+    `field` names the argument or column at fault, if one is.
+    """
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class NatmortWarning(UserWarning):
+    """Something to know before using a result. `code` names its kind."""
+
+    def __init__(self, message: str, code: str = "other") -> None:
+        super().__init__(message)
+        self.code = code
+
+
+@contextmanager
+def one_exception() -> Iterator[None]:
+    """Raise each refusal of the use cases as a NatmortError."""
+    try:
+        yield
+    except (RefusedError, EstimatorError) as error:
+        raise NatmortError(str(error), error.field) from error.__cause__
+
+
+def warn(texts: Iterable[str]) -> None:
+    """Issue each distinct text as a Python warning, at the user's own line."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    for text in dict.fromkeys(texts):
+        warnings.warn(NatmortWarning(str(text), code_of(text)), stacklevel=level)
+
+
+def warn_of_rows(labels: Sequence[object], by_row: Iterable[Sequence[str]], noun: str) -> None:
+    """Issue one warning for each code among many rows, so that a long table does not flood."""
+    found: dict[str, dict[int, str]] = {}
+    for row, texts in enumerate(by_row):
+        for text in texts:
+            found.setdefault(code_of(text), {}).setdefault(row, text)
+    summaries = []
+    for code, rows in found.items():
+        row, text = next(iter(rows.items()))
+        others = f" ({len(rows) - 1:,} more like it: see the table.)" if len(rows) > 1 else ""
+        summaries.append(CodedWarning(code, f"{noun} {labels[row]}: {text}{others}"))
+    warn(summaries)

@@ -1,0 +1,179 @@
+"""M for stocks from the published estimators and the taxonomic model: estimates, priors, curves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from estimators.published.results import Skipped
+from estimators.warnings import CodedWarning
+from natmort.arguments import current_context, request_from, require_frame
+from natmort.errors import NatmortError, one_exception, warn, warn_of_rows
+from natmort.tables import Summary, frame_of, stock_results
+from service.usecases.predictions import batch, curves, priors, single
+from service.usecases.predictions.requests import listed_names
+
+_RESULT_COLUMNS = ("recommended", "m", "low", "high", "log_sd", "warnings", "error")
+_PRIOR_NUMBERS = ("median", "mean", "log_mean", "log_sd", "cv", "low", "high")
+
+
+def predict(stocks: pd.DataFrame | None = None, /, **arguments: Any) -> pd.DataFrame:
+    """Recommend an M for each row of `stocks`, or for the one stock that the arguments describe.
+
+    The result keeps the index, and has the columns `recommended` (the estimator), `m`, `low`,
+    `high`, `log_sd`, `warnings` and `error`. A bad row gets an `error` and stops no other.
+
+    Columns are recognised as in a spreadsheet, so `Max age` and `Linf (mm)` will do. `columns`,
+    `length_unit` and `weight_unit` settle the others. `estimator` adds columns for the estimators
+    that it names, and `release` and `seed` work as in the API.
+
+        natmort.predict(tmax=30)
+        stocks.join(natmort.predict(stocks))
+    """
+    stocks = arguments.pop("stocks", None) if stocks is None else stocks
+    if arguments.get("estimator") is None:
+        arguments["estimator"] = "recommended"
+    with one_exception():
+        if stocks is None:
+            return _predict_one(arguments)
+        frame = require_frame(stocks, "stocks")
+        for name in arguments.keys() & batch.NamedStock.model_fields.keys():
+            raise NatmortError(
+                f"{name} cannot be given beside a DataFrame: make it a column.", name
+            )
+        request = request_from(batch.SheetRequest, arguments)
+        results = batch.predict_sheet(current_context(), request, frame)
+        rows = list(results.flat_rows())
+    columns = (*_RESULT_COLUMNS, *results.estimator_columns)
+    return stock_results(rows, columns, frame.index, results.header.notes)
+
+
+def _predict_one(arguments: dict[str, Any]) -> pd.DataFrame:
+    request = request_from(single.PredictionRequest, arguments)
+    options = request.model_dump(include=set(batch.BatchOptions.model_fields))
+    stock = request.model_dump(exclude=set(options), exclude_none=True)
+    results = batch.predict_many(current_context(), batch.BatchRequest(stocks=[stock], **options))
+    (row,) = results.flat_rows()
+    for fault in results.failures:
+        raise NatmortError(fault.message, fault.field)
+    warn(row["warnings"])
+    return frame_of([row], (*_RESULT_COLUMNS, *results.estimator_columns))
+
+
+def estimates(**arguments: Any) -> pd.DataFrame:
+    """Give every estimate that applies to one stock, one row an estimator.
+
+    `recommended` is true of the one to use. `estimator` limits the rows to those that it names.
+
+        natmort.estimates(tmax=30, k=0.14)
+    """
+    with one_exception():
+        request = request_from(single.PredictionRequest, arguments)
+        reply = single.predict(current_context(), request)
+    best = reply.recommended
+    warn([*reply.warnings, *(best.warnings if best else ())])
+    _warn_if_named(reply.skipped, request.estimator)
+    rows = [row for row in single.estimate_rows(reply) if "skipped" not in row]
+    named = [row for row in rows if row["estimator"] in listed_names(request.estimator)]
+    warn_of_rows([row["estimator"] for row in named], (row["warnings"] for row in named), "From")
+    return frame_of(rows, [name for name in single.ESTIMATE_COLUMNS if name != "skipped"])
+
+
+def _warn_if_named(skipped: Sequence[Skipped], asked_for: Sequence[str]) -> None:
+    warn(
+        CodedWarning("no_estimate", f"{each.estimator} gives no estimate. {each.reason}")
+        for each in skipped
+        if each.estimator in listed_names(asked_for)
+    )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Prior:
+    """A lognormal prior for M. `low` and `high` bound its central 95%."""
+
+    median: float
+    mean: float
+    log_mean: float
+    log_sd: float
+    cv: float
+    low: float
+    high: float
+    stock_synthesis: str
+    """The parameter line for a Stock Synthesis 3.30 control file."""
+    members: pd.DataFrame
+    """The `m`, `log_sd` and `weight` of each estimator behind it."""
+    warnings: list[str]
+
+    def summary(self) -> Summary:
+        """Describe the prior, as text or as HTML in a notebook."""
+        numbers = pd.DataFrame({name: getattr(self, name) for name in _PRIOR_NUMBERS}, index=["M"])
+        line = f"Stock Synthesis: {self.stock_synthesis}"
+        warnings = (f"Warning: {text}" for text in self.warnings)
+        return Summary("Lognormal prior for M", [numbers, self.members, line, *warnings])
+
+    def __repr__(self) -> str:
+        return repr(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+
+def prior(**arguments: Any) -> Prior:
+    """Make a lognormal prior for one stock's M, from the recommended estimate.
+
+    `estimator` names others to pool, with an optional `weight` for each. `log_sd` gives an SD of
+    your own, and `phase` the Stock Synthesis phase.
+
+        natmort.prior(tmax=30).stock_synthesis
+    """
+    with one_exception():
+        reply = priors.make_prior(current_context(), request_from(priors.PriorRequest, arguments))
+    warn(reply.warnings)
+    members = frame_of(map(vars, reply.members), ("estimator", "m", "log_sd", "weight"))
+    return Prior(
+        **{name: getattr(reply, name) for name in _PRIOR_NUMBERS},
+        stock_synthesis=reply.stock_synthesis,
+        members=members.set_index("estimator").rename_axis(None),
+        warnings=reply.warnings,
+    )
+
+
+def m_at_age(**arguments: Any) -> pd.DataFrame:
+    """Give M and survivorship at each age, one row for each age of each estimator by size.
+
+    It needs `k`, `linf_cm`, and `max_age` or `tmax`; the options are those of the API.
+    `attrs["stock_synthesis"]` of the result holds each estimator's rows for a control file.
+
+        natmort.m_at_age(linf_cm=131, k=0.14, t0=-0.37, max_age=30, estimator="charnov2013")
+    """
+    with one_exception():
+        request = request_from(curves.AtAgeRequest, arguments)
+        reply = curves.m_at_age(current_context(), request)
+    table = _curve_table(reply, request.estimator)
+    table.attrs["stock_synthesis"] = {each.estimator: each.stock_synthesis for each in reply.items}
+    return table
+
+
+def m_at_length(**arguments: Any) -> pd.DataFrame:
+    """Give M at each of the lengths `length_cm`, or in 20 steps up to `linf_cm`.
+
+    The options are those of `m_at_age` that do not concern age.
+
+        natmort.m_at_length(linf_cm=131, k=0.14, length_cm=[40, 80], estimator="charnov2013")
+    """
+    with one_exception():
+        request = request_from(curves.AtLengthRequest, arguments)
+        return _curve_table(curves.m_at_length(current_context(), request), request.estimator)
+
+
+def _curve_table(reply: curves.Curves, asked_for: Sequence[str]) -> pd.DataFrame:
+    if not reply.items:
+        first = reply.skipped[0]
+        raise NatmortError(f"No estimator applies. {first.estimator}: {first.reason}", "estimator")
+    warn(reply.warnings)
+    _warn_if_named(reply.skipped, asked_for)
+    own = ([text for text in each.warnings if text not in reply.warnings] for each in reply.items)
+    warn_of_rows([each.estimator for each in reply.items], own, "From")
+    table = frame_of(curves.point_rows(reply), curves.POINT_COLUMNS)
+    return table.astype(dict.fromkeys(("age", "length_cm", "weight_g", "survivorship"), float))

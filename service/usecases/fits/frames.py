@@ -1,0 +1,112 @@
+"""Fitting to a user's own DataFrame of records, and predicting for a DataFrame of stocks."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from db.errors import Fault, refuse_if_any
+from db.names.spelling import with_genus
+from db.spreadsheets import ReadOptions, Row, Table, standard_columns
+from db.spreadsheets.columns import column_for
+from db.spreadsheets.reader import read_frame
+from db.spreadsheets.table import UNREADABLE
+from db.vocabulary.fields import FIELDS
+from estimators.refit import prediction
+from estimators.refit.model import Fit, Model
+from estimators.taxonomy import RANKS, TAXON_FIELDS
+from service.context import Context
+from service.usecases.fits.requests import checked_stock
+from service.usecases.reference_data import background_at
+from service.usecases.selection import FIT_COLUMNS, LeftOut, Selection, data_hash, gaps, leave_out
+
+
+def select_own(
+    context: Context, model: Model, frame: pd.DataFrame, options: ReadOptions
+) -> tuple[Selection, Sequence[str]]:
+    """Select the rows that the model can use, and give the notes on how they were read.
+
+    A record's id is its label in the index, if those are distinct integers, or else its position.
+    """
+    needs = ("m", *model.needs, *(["species"] if model.uses_background else ()))
+    table = _read(context, frame, model, needs, options)
+    has_ids = frame.index.is_unique and pd.api.types.is_integer_dtype(frame.index)
+    ids = frame.index.tolist() if has_ids else list(range(len(frame)))
+    rows, faults = [_values(row) for row in table.rows], []
+    for number, row, values in zip(ids, table.rows, rows, strict=True):
+        causes = [Fault(FIELDS[n].fault(v) or "", table.fields[n]) for n, v in values.items()]
+        faults += [
+            Fault(f"record {number}, {each.field}: {each.message}")
+            for each in (*row.faults, *causes)
+            if each.message
+        ]
+    refuse_if_any(faults, UNREADABLE)
+    with context.reading() as snapshot:
+        revision = snapshot.revision
+    if model.uses_background:
+        resolve = background_at(context, revision).classification.resolve
+        rows = [row | resolve(row)[0] for row in rows]
+
+    records = pd.DataFrame(rows, columns=FIT_COLUMNS).assign(id=ids)
+    left_out: list[LeftOut] = []
+    records = leave_out(records, gaps(records, needs, model.positive), left_out)
+    records[list(RANKS)] = records[list(RANKS)].astype(object).where(records.notna(), None)
+    # A row that names no species is taken for a species of its own.
+    unnamed = [f"Row {number}" for number in records["id"]]
+    species = records["species"].where(records["species"].notna(), unnamed)
+    records = records.assign(species=species, group=species).reset_index(drop=True)
+    hashed = data_hash(records)
+    selection = Selection(records, left_out, [], hashed, None, None, revision, {}, frozenset())
+    return selection, table.notes
+
+
+def predict_frame(
+    context: Context, fit: Fit, frame: pd.DataFrame, options: ReadOptions, level: float
+) -> tuple[pd.DataFrame, Sequence[str]]:
+    """Predict for each row, or give its `error`. The notes say how the rows were read."""
+    table = _read(context, frame, fit.model, fit.model.inputs, options)
+    stocks, errors = {}, {}
+    for position, row in enumerate(table.rows):
+        try:
+            if row.faults:
+                raise ValueError(replace(row.faults[0], row=None))
+            stock = checked_stock(_values(row))
+            prediction.check_stock(fit.model, stock)
+            stocks[position] = stock
+        except ValueError as error:
+            errors[position] = str(error)
+    found = pd.DataFrame(columns=["m", "low", "high", "warnings"], dtype=float)
+    if stocks:
+        found = prediction.predict(fit, pd.DataFrame(stocks.values(), index=list(stocks)), level)
+    return found.reindex(range(len(frame))).assign(
+        error=pd.Series(errors, dtype="str")
+    ), table.notes
+
+
+def _read(
+    context: Context,
+    frame: pd.DataFrame,
+    model: Model,
+    needed: Sequence[str],
+    options: ReadOptions,
+) -> Table:
+    """Only the columns that the model uses are read, so that no other can stop it."""
+    columns = [
+        replace(
+            standard_columns(name)[0]
+            if name in TAXON_FIELDS
+            else column_for(name, FIELDS[name].unit),
+            required=name in needed,
+        )
+        for name in dict.fromkeys((*needed, *model.optional, "species", "genus"))
+    ]
+    # An unread column can matter only if the model would have used more than it needs.
+    return read_frame(frame, columns, options, context.limits.for_tables, bool(model.optional))
+
+
+def _values(row: Row) -> dict[str, Any]:
+    values = {name: cell.text or cell.number for name, cell in row.values.items()}
+    if species := row.text("species"):
+        values["species"] = with_genus(species, row.text("genus"))
+    return values
