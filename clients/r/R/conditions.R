@@ -59,7 +59,7 @@ raise_warnings_of_each <- function(warnings, labels, noun) {
 
 # A table of stocks has one warning that counts the failures, then those of the other rows.
 report_stocks <- function(warnings, errors) {
-  labels <- paste("row", seq_along(errors))
+  labels <- sprintf("row %d", seq_along(errors))
   failed <- which(!is.na(errors))
   if (length(failed)) {
     warn(sprintf(

@@ -55,5 +55,8 @@ plot_against_fitted <- function(fit, settings) {
 }
 
 open_panel <- function(settings, defaults) {
+  # Otherwise a log axis is labelled 5e-02.
+  before <- options(scipen = 5)
+  on.exit(options(before))
   do.call(graphics::plot.default, utils::modifyList(c(defaults, type = "n"), settings))
 }
