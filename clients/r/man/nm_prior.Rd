@@ -1,0 +1,39 @@
+\name{nm_prior}
+\alias{nm_prior}
+\alias{print.natmort_prior}
+\title{A Lognormal Prior for M}
+\description{
+Makes a prior from the recommended estimator, or pools several.
+}
+\usage{
+nm_prior(...)
+
+\method{print}{natmort_prior}(x, digits = 3, ...)
+}
+\arguments{
+\item{\dots}{The \link[=natmort-package]{inputs} of the stock, and the options: \code{estimator} (the ids
+to pool), \code{weight} (one for each), \code{log_sd} (an SD of your own), \code{phase}, \code{release} and
+\code{seed}. \code{print} ignores them.}
+\item{x}{A prior.}
+\item{digits}{How many significant digits to print.}
+}
+\value{
+A list of the class \code{natmort_prior}:
+\item{median, mean, cv}{Of M, per year.}
+\item{log_mean, log_sd}{Of ln M, as \code{dlnorm} takes them.}
+\item{low, high}{The 2.5\% and 97.5\% quantiles.}
+\item{stock_synthesis}{A parameter line for Stock Synthesis 3.30.}
+\item{members}{A data frame of the estimators and their weights.}
+\item{warnings}{The server's warnings.}
+}
+\seealso{
+\code{\link{nm_predict}}
+}
+\examples{
+# These run when NATMORT_URL is set.
+\dontshow{if (nzchar(Sys.getenv("NATMORT_URL"))) withAutoprint(\{}
+prior <- nm_prior(tmax = 20)
+prior
+writeLines(prior$stock_synthesis)
+\dontshow{\})}
+}
