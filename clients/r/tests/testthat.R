@@ -1,0 +1,4 @@
+library(testthat)
+library(natmort)
+
+test_check("natmort")
