@@ -25,7 +25,7 @@ import sqlalchemy as sa
 
 from benchmarks import synthetic
 from db import accounts, schema
-from db.releases import naming
+from db.releases.content import create_release
 from db.versioning.revisions import Signature, revise
 from service.app import create_app
 from service.context import Context
@@ -90,7 +90,7 @@ def release_then_correct(url: str) -> None:
     """Gives as-of reads some history to see past: a tenth of the records change afterwards."""
     context = Context(Settings(url))
     with context.database.write() as connection:
-        naming.create(connection, "before", "benchmark", None)
+        create_release(connection, "before", "benchmark", None)
         with revise(connection, "correct", Signature("benchmark", "History.")) as revision:
             ids = connection.scalars(sa.select(schema.estimate.c.id)).all()[::10]
             revision.update(schema.estimate, {each: {"notes": "Checked."} for each in ids})

@@ -23,11 +23,13 @@ class User:
     role: Role
 
     def require(self, role: Role) -> None:
+        """Refuse a user who lacks this role."""
         if role == "curator" and self.role != "curator":
             raise ForbiddenError(f"Only a curator may do this, and {self.name} is a {self.role}.")
 
 
 def digest(token: str) -> str:
+    """Hash a token for storing."""
     # A token has 256 random bits, so a slow, salted hash would add nothing.
     return hashlib.sha256(token.encode("utf-8", "replace")).hexdigest()
 
@@ -43,6 +45,7 @@ def add(connection: sa.Connection, name: str, role: Role) -> str:
 
 
 def issue_token(connection: sa.Connection, name: str) -> str:
+    """Give an account another token, and return it."""
     token = "natmort_" + secrets.token_urlsafe(32)
     owner = _account_id(connection, name)
     insert_one(connection, _token, account_id=owner, sha256=digest(token), created_at=schema.now())
@@ -50,16 +53,19 @@ def issue_token(connection: sa.Connection, name: str) -> str:
 
 
 def revoke_tokens(connection: sa.Connection, name: str) -> int:
+    """Revoke every token of an account, and count them."""
     live = (_token.c.account_id == _account_id(connection, name), _token.c.revoked_at.is_(None))
     return connection.execute(_token.update().where(*live).values(revoked_at=schema.now())).rowcount
 
 
 def set_role(connection: sa.Connection, name: str, role: Role) -> None:
+    """Change the role of an account."""
     which = _account.c.id == _account_id(connection, name)
     connection.execute(_account.update().where(which).values(role=role))
 
 
 def user_with_digest(connection: sa.Connection, sha256: str) -> User | None:
+    """Find the owner of a valid token by its digest."""
     query = sa.select(_account.c.name, _account.c.role).join(_token)
     query = query.where(_token.c.sha256 == sha256, _token.c.revoked_at.is_(None))
     found = connection.execute(query).first()
@@ -67,6 +73,7 @@ def user_with_digest(connection: sa.Connection, sha256: str) -> User | None:
 
 
 def listing(connection: sa.Connection) -> list[Row]:
+    """List the accounts, with how many valid tokens each has."""
     live = sa.select(sa.func.count()).where(
         _token.c.account_id == _account.c.id, _token.c.revoked_at.is_(None)
     )
@@ -75,7 +82,7 @@ def listing(connection: sa.Connection) -> list[Row]:
 
 
 def session_secret(connection: sa.Connection) -> str:
-    """A key for signing cookies that all workers share. Needs `Database.write`."""
+    """Give the key for cookies that all workers share. Needs `Database.write`."""
     setting, name = schema.setting, "session_secret"
     secret = connection.scalar(sa.select(setting.c.value).where(setting.c.name == name))
     if secret is None:

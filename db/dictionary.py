@@ -26,6 +26,7 @@ def _table(headers: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
 
 
 def markdown() -> str:
+    """Write the data dictionary."""
     fields = ((f"`{name}`", each.unit, each.description) for name, each in FIELDS.items())
     methods = ((f"`{name}`", each.kind, each.label) for name, each in METHODS.items())
     criteria = ((number, each.name, each.requirement) for number, each in CRITERIA.items())

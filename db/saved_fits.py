@@ -12,7 +12,7 @@ _saved = schema.saved_fit
 
 
 def store(connection: sa.Connection, name: str, author: str, document: Row) -> Row:
-    """Needs a connection from `Database.write`. Returns id, name, author, created_at, document."""
+    """Store a fit under a new name, and return its row. Needs `Database.write`."""
     if _find(connection, require_identifier(name, "name")):
         raise ConflictError(f"A saved fit named {name!r} exists, and cannot be replaced.", "name")
     insert_one(
@@ -22,12 +22,14 @@ def store(connection: sa.Connection, name: str, author: str, document: Row) -> R
 
 
 def get(connection: sa.Connection, name: str) -> Row:
+    """Find a saved fit by its name."""
     for row in _find(connection, name):
         return row
     raise NotFoundError(f"There is no saved fit named {name[:80]!r}.", "name")
 
 
 def listing(connection: sa.Connection) -> list[Row]:
+    """List the saved fits, oldest first."""
     return fetch(connection, sa.select(_saved).order_by(_saved.c.id))
 
 

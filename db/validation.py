@@ -1,5 +1,6 @@
 """The base of every model that validates what a user sends."""
 
+import math
 from typing import TypeVar
 
 from pydantic import (
@@ -34,6 +35,7 @@ class Request(BaseModel):
 
 
 def validated(model: type[M], data: object) -> M:
+    """Validate what a user sent, or raise InvalidInputError."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
@@ -53,4 +55,15 @@ def refusal(error: ValidationError, model: type[BaseModel] | None = None) -> Inv
                 message += f"; did you mean {nearest(field or '', known)!r}?"
         faults.append(Fault(message, field))
     summary = "; ".join(map(str, faults[:3]))
-    return InvalidInputError(summary + "." * (not summary.endswith("?")), faults[0].field, faults)
+    return InvalidInputError(
+        summary if summary.endswith("?") else f"{summary}.", faults[0].field, faults
+    )
+
+
+def finite_number(text: str) -> float | None:
+    """Read a number with a decimal point. Python alone would also take 1_000, nan and inf."""
+    try:
+        number = float(text)
+    except ValueError:
+        return None
+    return number if math.isfinite(number) and "_" not in text else None

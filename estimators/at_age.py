@@ -80,6 +80,7 @@ class GrowthPath:
     def curve(
         self, estimator: Estimator, accuracy: Accuracy, reference: Reference | None = None
     ) -> Curve | Skipped:
+        """Apply an estimator along the path, scaled to any reference, or say why it gives no M."""
         if missing := [name for name in estimator.inputs if np.isnan(self.columns[name]).all()]:
             return lacking(estimator, self._to_supply(missing))
         m = estimator.evaluate_plausible(self.columns)
@@ -148,6 +149,7 @@ def survivorship(m_at_age: Array) -> Array:
 
 
 def age_range(first: int, last: int, field: str) -> list[float]:
+    """List the whole ages from `first` to `last`."""
     if first > last:
         raise InputError(f"The age range {first} to {last} runs backwards.", field)
     return [float(age) for age in range(first, last + 1)]

@@ -12,6 +12,7 @@ from estimators.warnings import CodedWarning
 RANKS = ("species", "genus", "family", "order", "class")
 # All that can be said of a stock in words.
 TAXON_FIELDS = (*RANKS, "habitat")
+ELASMOBRANCH_CLASSES = ("Elasmobranchii", "Chondrichthyes")
 
 
 def normalised(name: object) -> str | None:

@@ -32,7 +32,7 @@ def known_formats() -> tuple[str, ...]:
 
 
 def stored_format(connection: sa.Connection) -> str | None:
-    """None for an empty database. One that is newer or not natmort's is refused untouched."""
+    """Give the database's format, or None if it is empty. A newer or foreign one is refused."""
     found = MigrationContext.configure(connection).get_current_revision()
     if found is None and set(sa.inspect(connection).get_table_names()) & set(metadata.tables):
         raise ConflictError(

@@ -15,7 +15,6 @@ from service.usecases.predictions import batch, curves, priors, single
 from service.usecases.predictions.requests import listed_names
 
 _RESULT_COLUMNS = ("recommended", "m", "low", "high", "log_sd", "warnings", "error")
-_PRIOR_NUMBERS = ("median", "mean", "log_mean", "log_sd", "cv", "low", "high")
 
 
 def predict(stocks: pd.DataFrame | None = None, /, **arguments: Any) -> pd.DataFrame:
@@ -107,7 +106,9 @@ class Prior:
 
     def summary(self) -> Summary:
         """Describe the prior, as text or as HTML in a notebook."""
-        numbers = pd.DataFrame({name: getattr(self, name) for name in _PRIOR_NUMBERS}, index=["M"])
+        numbers = pd.DataFrame(
+            {name: getattr(self, name) for name in priors.PRIOR_NUMBERS}, index=["M"]
+        )
         line = f"Stock Synthesis: {self.stock_synthesis}"
         warnings = (f"Warning: {text}" for text in self.warnings)
         return Summary("Lognormal prior for M", [numbers, self.members, line, *warnings])
@@ -132,7 +133,7 @@ def prior(**arguments: Any) -> Prior:
     warn(reply.warnings)
     members = frame_of(map(vars, reply.members), ("estimator", "m", "log_sd", "weight"))
     return Prior(
-        **{name: getattr(reply, name) for name in _PRIOR_NUMBERS},
+        **{name: getattr(reply, name) for name in priors.PRIOR_NUMBERS},
         stock_synthesis=reply.stock_synthesis,
         members=members.set_index("estimator").rename_axis(None),
         warnings=reply.warnings,

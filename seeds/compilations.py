@@ -12,10 +12,12 @@ _COMMON = {"method": "direct_unstated", "realm": "marine", "environment": "wild"
 
 
 def read(name: str) -> list[dict[str, str]]:
+    """Read one of the bundled CSV files."""
     return read_packaged_csv("seeds", f"data/{name}.csv")
 
 
 def gislason2008() -> Batch:
+    """Read Table 1 of Gislason et al., with its sources."""
     sources = {
         row["label"]: Citation(row["label"], row["citation"] or None, notes=row["notes"] or None)
         for row in read("gislason2008_sources")
@@ -30,6 +32,7 @@ def gislason2008() -> Batch:
 
 
 def kenchington2014() -> Batch:
+    """Read Tables 2 and 3 of Kenchington (2014)."""
     batch = _batch("kenchington2014")
     for row in batch.rows:
         row.fields["locality"] = (row.printed or {})["location"]

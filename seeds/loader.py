@@ -6,7 +6,7 @@ from dataclasses import asdict
 import sqlalchemy as sa
 
 from db import schema
-from db.curation import links, records
+from db.curation import duplicates, records
 from db.engine.database import insert_many
 from db.importers.rows import Batch
 from db.importers.storing import accept_all, compilation_id, row_keys, store_rows
@@ -21,6 +21,7 @@ ACTION_PREFIX = "seed "
 
 
 def is_seeded(connection: sa.Connection) -> bool:
+    """Tell whether the database has had every step."""
     return not _missing_methods(connection) and not _pending_steps(connection)
 
 
@@ -82,7 +83,9 @@ def _kenchington2014(revision: Revision) -> None:
     own, gislason = (_ids_by_line(revision, name) for name in ("kenchington2014", "gislason2008"))
     for row in read("links"):
         pair = own[int(row["kenchington2014_line"])], gislason[int(row["gislason2008_line"])]
-        links.link(revision, *pair, basis=f"{MODEL_LABELLED}: M was taken from Gislason's list")
+        duplicates.link(
+            revision, *pair, basis=f"{MODEL_LABELLED}: M was taken from Gislason's list"
+        )
 
 
 def _correction(row: dict[str, str]) -> tuple[Callable[[Revision], None], str]:

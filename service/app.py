@@ -9,7 +9,7 @@ from service.settings import Settings
 
 
 def create_app(context: Context | None = None) -> Flask:
-    """With no context, the database named by the environment is prepared and used."""
+    """Make the Flask application: by default, on the database that the environment names."""
     context = context or Context(Settings.from_environment()).prepare()
     app = Flask(__name__, static_folder=None)
     app.extensions["natmort"] = context

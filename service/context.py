@@ -56,12 +56,13 @@ class Context:
     def reading(
         self, release: str | None = None, revision: int | None = None
     ) -> Iterator[Snapshot]:
+        """Read the database at a release, at a revision, or as it is now."""
         with self.database.read() as connection:
             yield open_snapshot(connection, release, revision)
 
     @contextmanager
     def reading_for(self, wanted: Filter) -> Iterator[Snapshot]:
-        """The state that the filter names, after checking the filter's size."""
+        """Read the state that the filter names, after checking the filter's size."""
         self.limits.check("filter_terms", len(wanted.pairs()), "filter")
         with self.reading(wanted.release, wanted.revision) as snapshot:
             yield snapshot

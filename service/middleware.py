@@ -9,6 +9,7 @@ from service.settings import Settings
 
 
 def install(app: Flask, settings: Settings) -> None:
+    """Put the limits, the log and any trusted proxies in front of the application."""
     limits = settings.limits
     app.config["MAX_CONTENT_LENGTH"] = limits.upload_bytes
     rate_limits.install(app, limits)

@@ -76,11 +76,12 @@ class _Limiter:
 
 
 def install(app: Flask, limits: Limits) -> None:
+    """Give the application its counts of requests."""
     app.extensions["natmort.limiter"] = _Limiter(limits)
 
 
 def threads_needed(limits: Limits) -> int:
-    """More than limited requests can ever hold, so that some are always free for plain reads."""
+    """Count the threads to run: more than limited requests can hold, so reads always get one."""
     return _THREADS_FOR_READS + sum(int(getattr(limits, name)) for name in _CONCURRENT_LIMITS)
 
 
@@ -99,7 +100,7 @@ def _client() -> str:
 
 
 def costly(view: Callable[P, ResponseReturnValue]) -> Callable[P, Response]:
-    """For fits, imports and the like: they take turns, and only so many may wait."""
+    """Make the requests of a view, such as a fit, take turns. Only so many may wait."""
 
     @wraps(view)
     def limited(*args: P.args, **kwargs: P.kwargs) -> Response:
@@ -112,7 +113,7 @@ def costly(view: Callable[P, ResponseReturnValue]) -> Callable[P, Response]:
 
 
 def streamed(chunks: Iterable[bytes], media_type: str) -> Response:
-    """A small download is sent whole. Large ones are counted, and take turns chunk by chunk.
+    """Send a download: a small one whole, and a large one in turns, chunk by chunk.
 
     They do not share the turns of costly requests, so neither kind can hold up the other.
     """
@@ -152,7 +153,7 @@ def checking_a_token() -> Iterator[None]:
 
 
 def sign_in_attempt(view: Callable[P, ResponseReturnValue]) -> Callable[P, Response]:
-    """For a sign-in form. A POST that does not end in a redirect counts as a failure."""
+    """Limit the failures of a sign-in form: the POSTs that do not end in a redirect."""
 
     @wraps(view)
     def limited(*args: P.args, **kwargs: P.kwargs) -> Response:

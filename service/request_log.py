@@ -27,6 +27,7 @@ class _WithoutSecrets(logging.Formatter):
 
 
 def log_to_standard_error(level: str) -> None:
+    """Send the log to standard error, with any secret masked."""
     handler = logging.StreamHandler(sys.stderr)
     layout = "%(asctime)s %(levelname)s [%(process)d] %(message)s"
     handler.setFormatter(_WithoutSecrets(layout, "%Y-%m-%dT%H:%M:%SZ"))
@@ -51,7 +52,7 @@ def _timeouts_in_brief(record: logging.LogRecord) -> bool:
 
 
 def logged(application: WSGIApplication) -> WSGIApplication:
-    """The line is written once the reply has been sent, so it gives a download's whole time."""
+    """Log each request once its reply has been sent, so that a download's whole time counts."""
 
     def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         began, status, size = time.perf_counter(), "-", 0

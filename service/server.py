@@ -20,11 +20,12 @@ _SWITCH_THREADS_AFTER_S = 0.001
 
 
 def address_of(host: str, port: int) -> str:
+    """Write a host and port as a URL has them."""
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Bound here, so that a port in use is one plain error on every system."""
+    """Bind the port here, so that one in use is the same plain error on every system."""
     try:
         family, *_, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         return socket.create_server(address, family=family, backlog=2048)

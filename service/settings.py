@@ -71,6 +71,7 @@ class Settings:
 
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
+        """Read the settings, and refuse a limit that is misspelt or a value that is impossible."""
         default_file = user_data_path("natmort", appauthor=False) / "natmort.sqlite3"
         return cls(
             database_url=environ.get("NATMORT_DATABASE_URL") or f"sqlite:///{default_file}",

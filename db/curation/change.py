@@ -39,12 +39,13 @@ class Change(Request):
     reason: Text = Field(description="Why; it is kept in the history.")
 
     def apply(self, revision: Revision, target: int) -> Result:
+        """Make the change in an open revision."""
         raise NotImplementedError
 
     def prepared(
         self, target: int, files: Mapping[str, bytes], limits: Limits
     ) -> Callable[[Revision], Result]:
-        """Do any slow reading now, before the write lock is taken."""
+        """Return the change as work to do, after any slow reading that needs no write lock."""
         return lambda revision: self.apply(revision, target)
 
     def given(self, *names: str) -> Row:
@@ -58,6 +59,7 @@ class Edit(Change):
     version: Id = Field(description="The `version` that you read. A newer one is a conflict.")
 
     def current(self, revision: Revision, target: int) -> Row:
+        """Give the thing to edit, and refuse if it has changed since its author read it."""
         assert self.acts_on is not None
         row = revision.get(self.acts_on, target)
         if row["valid_from"] != self.version:

@@ -43,6 +43,7 @@ class Finding(BaseModel):
 
 
 def findings(snapshot: Snapshot, wanted: Filter) -> list[Finding]:
+    """Run every check on the records that pass the filter."""
     columns = [schema.record.c[name] for name in sorted(_COLUMNS)]
     query = queries.matching(snapshot, wanted, *columns).order_by(schema.record.c.id)
     rows = fetch(snapshot.connection, query)

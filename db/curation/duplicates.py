@@ -1,4 +1,4 @@
-"""Finding the records of different compilations that report one measurement."""
+"""Finding and linking the records that report one measurement."""
 
 import math
 import re
@@ -12,6 +12,7 @@ from rapidfuzz import fuzz
 
 from db import schema
 from db.engine.database import batches, fetch
+from db.errors import InvalidInputError
 from db.records import queries
 from db.records.filters import Filter, Term
 from db.schema import Row
@@ -142,3 +143,45 @@ def _author_and_year(label: str) -> tuple[str, int] | None:
         return None
     number = int(year[0])
     return author[1], number + 1900 if number < 100 else number
+
+
+def link(revision: Revision, record_id: int, other_id: int, basis: str) -> None:
+    """Mark two records, and any that are linked to them, as one measurement."""
+    pair = [revision.get(schema.estimate, each) for each in (record_id, other_id)]
+    if record_id == other_id:
+        raise InvalidInputError("A record cannot be linked to itself.", "other_id")
+    species = {revision.get(schema.population, row["population_id"])["species_id"] for row in pair}
+    if len(species) > 1:
+        raise InvalidInputError(
+            "The records are of different species. Correct one, or merge the species, first.",
+            "other_id",
+        )
+    _group(revision, [member for row in pair for member in _members(revision, row)], basis)
+
+
+def unlink(revision: Revision, record_id: int) -> None:
+    """Make a record a measurement of its own."""
+    estimate = revision.get(schema.estimate, record_id)
+    _group(revision, [row for row in _members(revision, estimate) if row["id"] != record_id])
+    _group(revision, [estimate])
+
+
+def _members(revision: Revision, estimate: Row) -> list[Row]:
+    number = estimate["same_measurement"]
+    return revision.rows_with(schema.estimate, "same_measurement", [number]) or [estimate]
+
+
+def _group(revision: Revision, members: list[Row], basis: str | None = None) -> None:
+    """A measurement takes the number of its first record, so no two can share a number."""
+    ids = {row["id"] for row in members}
+    number = min(ids) if len(ids) > 1 else None
+    revision.update(
+        schema.estimate,
+        {
+            row["id"]: {
+                "same_measurement": number,
+                "link_basis": number and (row["link_basis"] or basis),
+            }
+            for row in members
+        },
+    )

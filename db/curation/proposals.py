@@ -11,7 +11,6 @@ from db import schema
 from db.curation import record_changes as record
 from db.curation import reference_changes as reference
 from db.curation.change import Change
-from db.curation.import_change import ImportRecords
 from db.engine.database import fetch, insert_one
 from db.errors import ConflictError, NotFoundError
 from db.schema import Row
@@ -24,7 +23,7 @@ _KINDS: tuple[type[Change], ...] = (
     *(record.CorrectValue, record.RetractValue, record.RestoreValue),
     *(reference.AddSource, reference.CorrectSource, reference.RetractSource),
     *(reference.RestoreSource, reference.CorrectSpecies, reference.MergeSpecies),
-    *(reference.SaveFilter, ImportRecords),
+    *(reference.SaveFilter, record.ImportRecords),
 )
 CHANGES = {kind.action: kind for kind in _KINDS}
 _DRAFT_LIFE = timedelta(days=1)
@@ -41,6 +40,7 @@ class Submission:
 def add(
     connection: sa.Connection, submission: Submission, author: str, status: str, preview: Row
 ) -> int:
+    """Store a change as a proposal, with its files, and return its id."""
     change = submission.change
     document = {
         "action": change.action,
@@ -71,6 +71,7 @@ def _drop_stale_drafts(connection: sa.Connection) -> None:
 
 
 def get(connection: sa.Connection, proposal_id: int) -> Row:
+    """Find a proposal by its id."""
     query = sa.select(_proposal).where(_proposal.c.id == proposal_id)
     for row in fetch(connection, query) if proposal_id <= LARGEST_ID else ():
         return row
@@ -78,7 +79,7 @@ def get(connection: sa.Connection, proposal_id: int) -> Row:
 
 
 def with_status(status: str | None) -> sa.Select[*tuple[Any, ...]]:
-    """Drafts are private, so they are never listed."""
+    """Make the query for the proposals with a status. Drafts are private, so never listed."""
     chosen = _proposal.c.status == status if status else sa.true()
     return (
         sa.select(_proposal).where(chosen, _proposal.c.status != "draft").order_by(_proposal.c.id)
@@ -86,6 +87,7 @@ def with_status(status: str | None) -> sa.Select[*tuple[Any, ...]]:
 
 
 def submission_of(connection: sa.Connection, proposal: Row) -> Submission:
+    """Rebuild the change that a proposal holds."""
     document = proposal["change"]
     uploads = sa.select(_upload).where(_upload.c.proposal_id == proposal["id"])
     files = {row["role"]: row["content"] for row in fetch(connection, uploads)}
@@ -96,7 +98,7 @@ def submission_of(connection: sa.Connection, proposal: Row) -> Submission:
 def move(
     connection: sa.Connection, proposal_id: int, was: str, status: str, **review: object
 ) -> None:
-    """Of two people who decide at once, the second is told so."""
+    """Change a proposal's status. Of two people who decide at once, the second is refused."""
     found = get(connection, proposal_id)["status"]
     if found != was:
         raise ConflictError(f"Proposal {proposal_id} is {found}, not {was}.", "id")

@@ -1,15 +1,20 @@
-"""The changes that concern one record or one of its values."""
+"""The changes to records and their values: one at a time, or a whole file of them."""
 
-from typing import Literal
+from collections.abc import Callable, Mapping
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
 from db import schema
-from db.curation import links, records
-from db.curation.change import Change, Edit, Id, OptionalText, with_record_fields
+from db.curation import duplicates, records
+from db.curation.change import Change, Edit, Id, OptionalText, Result, with_record_fields
 from db.errors import ConflictError, InvalidInputError
+from db.importers.formats import read_batch
+from db.importers.loading import load
+from db.importers.request import ImportFile, ImportOptions
 from db.importers.rows import Citation
 from db.records.quality import OVERALL, settled_by_method
+from db.spreadsheets import Limits
 from db.versioning.revisions import Revision
 from db.vocabulary import METHODS
 from db.vocabulary.fields import FIELDS, QUALIFIER_OF, owned_by
@@ -64,19 +69,16 @@ class CorrectRecord(Edit, _WithValueSources):
 class RetractRecord(Edit):
     action = "retract record"
     acts_on = schema.record
+    retracts: ClassVar[bool] = True
 
     def apply(self, revision: Revision, target: int) -> None:
         self.current(revision, target)
-        revision.update(schema.estimate, {target: {"retracted": True}})
+        revision.update(schema.estimate, {target: {"retracted": self.retracts}})
 
 
-class RestoreRecord(Edit):
+class RestoreRecord(RetractRecord):
     action = "restore record"
-    acts_on = schema.record
-
-    def apply(self, revision: Revision, target: int) -> None:
-        self.current(revision, target)
-        revision.update(schema.estimate, {target: {"retracted": False}})
+    retracts = False
 
 
 class Assess(Edit):
@@ -121,7 +123,7 @@ class LinkRecords(Edit):
 
     def apply(self, revision: Revision, target: int) -> None:
         self.current(revision, target)
-        links.link(revision, target, self.other_id, basis="curator")
+        duplicates.link(revision, target, self.other_id, basis="curator")
 
 
 class UnlinkRecord(Edit):
@@ -130,7 +132,7 @@ class UnlinkRecord(Edit):
 
     def apply(self, revision: Revision, target: int) -> None:
         self.current(revision, target)
-        links.unlink(revision, target)
+        duplicates.unlink(revision, target)
 
 
 @with_record_fields("length_type", "temperature_kind", "doubt")
@@ -174,11 +176,25 @@ class RestoreValue(Edit):
 
     def apply(self, revision: Revision, target: int) -> None:
         stored, kind = self.current(revision, target), schema.life_history
-        for rival in revision.rows_with(kind, "estimate_id", [stored["estimate_id"]]):
-            is_other = rival["id"] != target and not rival["retracted"]
-            if is_other and rival["parameter"] == stored["parameter"]:
+        for other in revision.rows_with(kind, "estimate_id", [stored["estimate_id"]]):
+            is_other = other["id"] != target and not other["retracted"]
+            if is_other and other["parameter"] == stored["parameter"]:
                 raise ConflictError(
-                    f"The record now has another {stored['parameter']}: value {rival['id']}. "
+                    f"The record now has another {stored['parameter']}: value {other['id']}. "
                     "Retract that first."
                 )
         records.update_value(revision, stored, {"retracted": False})
+
+
+class ImportRecords(Change):
+    action = "import"
+
+    filename: str
+    options: ImportOptions
+
+    def prepared(
+        self, target: int, files: Mapping[str, bytes], limits: Limits
+    ) -> Callable[[Revision], Result]:
+        file = ImportFile(files["file"], self.filename, self.options, files.get("taxa"), limits)
+        batch = read_batch(file)
+        return lambda revision: load(revision, batch, self.options.existing)

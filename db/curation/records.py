@@ -6,15 +6,8 @@ from typing import Any
 from db import schema
 from db.curation.duplicates import link_new_records
 from db.errors import ConflictError, Fault, InvalidInputError, refuse_if_any
+from db.importers import storing
 from db.importers.rows import Citation, Compilation, RecordRow, Value, faults_of, field_causes
-from db.importers.storing import (
-    compilation_id,
-    population_ids,
-    row_keys,
-    source_ids,
-    store_rows,
-    value_row,
-)
 from db.names import taxonomy
 from db.schema import Row
 from db.versioning.revisions import Revision
@@ -40,14 +33,17 @@ def add(
     row = RecordRow(None, fields, values, source, None, None, "curator", "curator")
     refuse_if_any(list(faults_of(row)))
 
-    owner, (key,) = compilation_id(revision, Compilation(compilation)), row_keys([row])
+    owner, (key,) = (
+        storing.compilation_id(revision, Compilation(compilation)),
+        storing.row_keys([row]),
+    )
     estimate = schema.estimate
     for twin in revision.rows(
         estimate, estimate.c.compilation_id == owner, estimate.c.row_key == key
     ):
         raise ConflictError(f"Record {twin['id']} was entered with exactly these values.")
     source_id_for(revision, owner, source)  # refuses a label that means another paper
-    record_ids, resolved = store_rows(revision, owner, {key: row})
+    record_ids, resolved = storing.store_rows(revision, owner, {key: row})
     _refuse_overruled(resolved)
     revision.refresh_records()
     link_new_records(revision, compilation, {record_ids[key]})
@@ -87,9 +83,10 @@ def cite(revision: Revision, record_id: int, source: Citation | None) -> None:
 
 
 def source_id_for(revision: Revision, compilation: int, source: Citation | None) -> int | None:
+    """Find or add a source, and refuse a label that already means another paper."""
     if source is None:
         return None
-    source_id = source_ids(revision, compilation, [source])[source.label]
+    source_id = storing.source_ids(revision, compilation, [source])[source.label]
     stored = revision.get(schema.source, source_id)
     for name, text in (("citation", source.citation), ("doi", source.doi)):
         if text and stored[name] not in (None, text):
@@ -134,7 +131,7 @@ def _population_with(revision: Revision, population_id: int, given: Mapping[str,
         resolved = taxonomy.resolve(revision, {name: {**given, "taxonomy_basis": "curator"}})
         _refuse_overruled(resolved)
         wanted["species_id"] = resolved.ids[name]
-    return population_ids(revision, [wanted])[0]
+    return storing.population_ids(revision, [wanted])[0]
 
 
 def _refuse_overruled(resolved: taxonomy.Resolved) -> None:
@@ -175,12 +172,18 @@ def _set_values(
     stored = {row["parameter"]: row for row in live}
     present = {name for name in PARAMETERS if given.get(name, stored.get(name)) is not None}
     _require_values_for(given, sources, present)
-    cited = source_ids(revision, compilation, [Citation(text) for text in sources.values() if text])
+    cited = storing.source_ids(
+        revision, compilation, [Citation(text) for text in sources.values() if text]
+    )
 
     owner = {"compilation_id": compilation, "estimate_id": estimate["id"]}
     added = [name for name in PARAMETERS if name in present and name not in stored]
     revision.add(
-        kind, [value_row(name, _new_value(name, given, sources), cited) | owner for name in added]
+        kind,
+        [
+            storing.value_row(name, _new_value(name, given, sources), cited) | owner
+            for name in added
+        ],
     )
     for name, value in stored.items():
         changes: Row = {}

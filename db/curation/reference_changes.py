@@ -1,6 +1,6 @@
 """The changes to what many records share: species, sources and saved filters."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field
 
@@ -14,6 +14,7 @@ from db.names.spelling import fold, genus_of
 from db.records.filters import Filter
 from db.schema import Row
 from db.versioning.revisions import Revision
+from db.vocabulary import HIGHER_RANKS
 from db.vocabulary.fields import LONGEST_NAME, require_identifier
 
 
@@ -45,7 +46,7 @@ class CorrectSpecies(Edit):
                 raise ConflictError(f"{name} is species {owner}. Merge the two instead.", "name")
             taxonomy.add_aliases(revision, [(name, target, "curator")])
             changes |= {"name": name, "genus": genus_of(name)}
-        if any(changes.get(rank, stored[rank]) != stored[rank] for rank in taxonomy.RANKS):
+        if any(changes.get(rank, stored[rank]) != stored[rank] for rank in HIGHER_RANKS):
             changes["taxonomy_basis"] = "curator"
         revision.update(schema.species, {target: changes})
 
@@ -122,19 +123,16 @@ class RetractSource(Edit):
 
     action = "retract source"
     acts_on = schema.source
+    retracts: ClassVar[bool] = True
 
     def apply(self, revision: Revision, target: int) -> None:
         self.current(revision, target)
-        revision.update(schema.source, {target: {"retracted": True}})
+        revision.update(schema.source, {target: {"retracted": self.retracts}})
 
 
-class RestoreSource(Edit):
+class RestoreSource(RetractSource):
     action = "restore source"
-    acts_on = schema.source
-
-    def apply(self, revision: Revision, target: int) -> None:
-        self.current(revision, target)
-        revision.update(schema.source, {target: {"retracted": False}})
+    retracts = False
 
 
 class SaveFilter(Change):

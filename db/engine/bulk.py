@@ -14,7 +14,7 @@ _WORTH_ANALYSING = 1000
 
 
 def insert(connection: sa.Connection, table: sa.Table, rows: Sequence[Row]) -> None:
-    """A column that a row lacks is NULL, and a key that is no column is ignored."""
+    """Insert rows. A column that a row lacks is NULL, and a key that is no column is ignored."""
     dialect, present = connection.dialect, set().union(*rows)
     # Naming only the columns in use matters: a record has some seventy, most of them unknown.
     columns = [column for column in table.c if column.name in present]
@@ -51,11 +51,12 @@ def _errors_as_usual(connection: sa.Connection) -> Iterator[None]:
 
 
 def begin(connection: sa.Connection) -> None:
+    """Start counting the rows that a new transaction inserts."""
     connection.info.pop(_INSERTED, None)
 
 
 def update_statistics(connection: sa.Connection) -> None:
-    """Until it has them, PostgreSQL plans queries as if the new rows were not there."""
+    """Analyse the tables that grew much, or PostgreSQL plans as if the rows were not there."""
     for name, count in connection.info.pop(_INSERTED, {}).items():
         if count >= _WORTH_ANALYSING:
             quoted = connection.dialect.identifier_preparer.quote(name)

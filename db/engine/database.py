@@ -53,6 +53,7 @@ class Database:
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
+        """Open a connection for reading, which never waits for a writer."""
         with self._connect() as connection:
             yield connection
 
@@ -87,6 +88,7 @@ class Database:
             self._writer.release()
 
     def close(self) -> None:
+        """Close the pooled connections."""
         self.engine.dispose()
 
     @contextmanager
@@ -174,6 +176,7 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
 
 
 def fetch(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> list[Row]:
+    """Run a query, and give each row as a dict."""
     result = connection.execute(query)
     names = [str(name) for name in result.keys()]  # noqa: SIM118 (a result is no dict)
     return [dict(zip(names, row, strict=True)) for row in result.all()]
@@ -191,22 +194,25 @@ def stream(
 
 
 def count(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> int:
+    """Count the rows of a query."""
     counting = sa.select(sa.func.count()).select_from(query.order_by(None).subquery())
     return connection.execute(counting).scalar_one()
 
 
 def next_id(connection: sa.Connection, table: sa.Table) -> int:
-    """Safe only inside `Database.write`."""
+    """Give a table's next id, which is safe only inside `Database.write`."""
     return int(connection.scalar(sa.select(sa.func.max(table.c.id))) or 0) + 1
 
 
 def insert_one(connection: sa.Connection, table: sa.Table, **values: object) -> int:
+    """Insert a row, and return its new id."""
     new_id = next_id(connection, table)
     connection.execute(table.insert().values(id=new_id, **values))
     return new_id
 
 
 def batches(items: Iterable[T], size: int = _BATCH) -> Iterator[list[T]]:
+    """Split items into lists of at most `size`."""
     iterator = iter(items)
     while batch := list(islice(iterator, size)):
         yield batch

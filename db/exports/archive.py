@@ -39,10 +39,12 @@ def _kind_of(column: sa.Column[Any]) -> tuple[str, Callable[[str], Any]]:
 
 
 def table_schema_type(column: sa.Column[Any]) -> str:
+    """Name a column's type as Table Schema does."""
     return _kind_of(column)[0]
 
 
 def table_chunks(table: sa.Table, rows: Iterable[Row]) -> Iterator[bytes]:
+    """Write a table's rows as CSV, with binary columns in base64."""
     for name in (column.name for column in table.c if isinstance(column.type, sa.LargeBinary)):
         rows = (row | {name: base64.b64encode(row[name]).decode()} for row in rows)
     return csv_chunks(table.c.keys(), rows)
@@ -59,7 +61,7 @@ def _any_size_of_cell() -> Iterator[None]:
 
 
 def table_rows(archive: zipfile.ZipFile, path: str, table: sa.Table) -> Iterator[Row]:
-    """Raises KeyError, ValueError or csv.Error on what `table_chunks` did not write."""
+    """Read what `table_chunks` wrote. Damage raises KeyError, ValueError or csv.Error."""
     with _any_size_of_cell(), io.TextIOWrapper(archive.open(path), "utf-8", newline="") as text:
         lines = csv.reader(text)
         readers = [(name, _kind_of(table.c[name])[1]) for name in next(lines, [])]
@@ -71,6 +73,7 @@ def table_rows(archive: zipfile.ZipFile, path: str, table: sa.Table) -> Iterator
 
 
 def checksum_of(archive: zipfile.ZipFile, path: str) -> str:
+    """Hash one file of an archive."""
     digest = hashlib.sha256()
     with archive.open(path) as file:
         while chunk := file.read(1 << 20):
@@ -103,6 +106,7 @@ class ZipStream:
         self.files: dict[str, Row] = {}  # path -> its "bytes" and "hash"
 
     def add(self, path: str, chunks: Iterable[bytes]) -> Iterator[bytes]:
+        """Add a file, and yield the archive's new bytes."""
         entry = zipfile.ZipInfo(path, self._made)
         entry.compress_type, entry.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
         digest, size = hashlib.sha256(), 0
@@ -115,8 +119,10 @@ class ZipStream:
         self.files[path] = {"bytes": size, "hash": f"sha256:{digest.hexdigest()}"}
 
     def add_json(self, path: str, document: Row) -> Iterator[bytes]:
+        """Add a JSON file, and yield the archive's new bytes."""
         return self.add(path, [json.dumps(document, indent=1, ensure_ascii=False).encode()])
 
     def finish(self) -> bytes:
+        """End the archive, and return its last bytes."""
         self._zip.close()
         return self._spool.take()

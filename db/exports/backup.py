@@ -36,7 +36,7 @@ _READERS: dict[type, Callable[[str], Any]] = {
 
 
 def chunks(connection: sa.Connection, tables: sa.MetaData, about: Row) -> Iterator[bytes]:
-    """Needs a connection that sees one state throughout. `about` goes into the manifest."""
+    """Write a backup, with `about` in its manifest. The connection must be `frozen`."""
     made = schema.now()
     archive = ZipStream(made)
     for table in tables.sorted_tables:
@@ -107,7 +107,7 @@ class Backup:
 
 @contextmanager
 def opened(path: Path) -> Iterator[Backup]:
-    """Damage, whenever it comes to light, is refused in the same words."""
+    """Open a backup. Damage, whenever it comes to light, is refused in the same words."""
     try:
         with zipfile.ZipFile(path) as archive:
             yield Backup(archive)

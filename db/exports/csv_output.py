@@ -13,6 +13,7 @@ from db.spreadsheets.formula_guard import protect
 
 
 def cell(value: object) -> object:
+    """Write a value as a cell of CSV, in which text can never be a formula."""
     # The commonest kinds come first: an export has millions of cells.
     if type(value) is int:
         return value
@@ -32,7 +33,7 @@ def cell(value: object) -> object:
 
 
 def csv_chunks(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Generator[bytes]:
-    """UTF-8 without a byte-order mark, which base R would take for part of the first name."""
+    """Write rows as UTF-8, with no byte-order mark: base R takes one for part of a name."""
     yield _encoded([[protect(name) for name in columns]])
     for batch in batches(rows, 500):
         yield _encoded(

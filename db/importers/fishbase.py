@@ -37,6 +37,7 @@ _DOUBT = "FishBase has Mquality = Yes, which appears to mean doubtful (model-lab
 
 
 def read(file: ImportFile) -> Batch:
+    """Read the growth table, with the names of its species from the taxa file."""
     if file.taxa is None:
         raise InvalidInputError(
             "FishBase's growth table names species by number, so its taxa file is needed too.",

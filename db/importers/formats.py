@@ -31,6 +31,7 @@ _ONLY_FOR_TABLES = (
 
 
 def read_batch(file: ImportFile) -> Batch:
+    """Read a file in the format that is named, or else recognised."""
     options = file.options
     name = options.format or _recognise(file)
     if name not in FORMATS:

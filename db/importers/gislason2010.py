@@ -10,6 +10,7 @@ _VALUES = {"k": "k", "linf_cm": "linf", "temperature_c": "temp"}
 
 
 def read(file: ImportFile) -> Batch:
+    """Read the table. Its authors accepted every row."""
     what = "the table of Gislason et al. (2010)"
     cells = published.read_cells(file.data, COLUMNS, what, file.options, file.limits)
     compilation = Compilation(

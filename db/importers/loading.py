@@ -34,6 +34,7 @@ class ImportSummary(BaseModel):
 
 
 def load(revision: Revision, batch: Batch, existing: Existing = "refuse") -> ImportSummary:
+    """Store the rows that the compilation lacks, link their duplicates, and say what was done."""
     if not batch.rows:
         raise InvalidInputError("The file has no rows to import.", "file")
     described = asdict(batch.compilation)
@@ -70,7 +71,12 @@ def load(revision: Revision, batch: Batch, existing: Existing = "refuse") -> Imp
     revision.refresh_records()
     linked = link_new_records(revision, batch.compilation.name, set(record_ids.values()))
 
-    still_retracted = sum(not _is_live(stored[key]) for key in rows if key in stored)
+    notes = list(batch.notes)
+    if overruled := sorted(resolved.overruled):
+        notes.append(f"The taxonomy already held was kept: {listed(overruled, separator='; ')}.")
+    notes += _flag_notes(revision, {record_ids[key]: new[key].line for key in record_ids})
+    if still_retracted := sum(not _is_live(stored[key]) for key in rows if key in stored):
+        notes.append(f"{still_retracted} rows were retracted earlier, and stay so.")
     kinds = Counter(METHODS[new[key].fields.get("method") or "unknown"].kind for key in record_ids)
     return ImportSummary(
         compilation=batch.compilation.name,
@@ -81,12 +87,7 @@ def load(revision: Revision, batch: Batch, existing: Existing = "refuse") -> Imp
         new_species=resolved.added,
         linked=linked,
         by_method_kind=dict(kinds),
-        notes=[
-            *batch.notes,
-            *_taxonomy_notes(resolved.overruled),
-            *_flag_notes(revision, {record_ids[key]: new[key].line for key in record_ids}),
-            *[f"{still_retracted} rows were retracted earlier, and stay so."][:still_retracted],
-        ],
+        notes=notes,
     )
 
 
@@ -104,12 +105,6 @@ def _stored_rows(revision: Revision, compilation: int) -> dict[str, list[tuple[V
 
 def _is_live(parts: list[tuple[Versioned, Row]]) -> bool:
     return not all(row["retracted"] for _, row in parts)
-
-
-def _taxonomy_notes(overruled: set[str]) -> list[str]:
-    if not overruled:
-        return []
-    return [f"The taxonomy already held was kept: {listed(sorted(overruled), separator='; ')}."]
 
 
 def _flag_notes(revision: Revision, lines: dict[int, int | None]) -> list[str]:

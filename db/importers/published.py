@@ -1,13 +1,13 @@
 """What the readers of published files share. Such files have fixed columns and units."""
 
 import hashlib
-import math
 from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 
 from db.errors import Fault, InvalidInputError, refuse_if_any
 from db.importers.rows import Citation, RecordRow, Value
 from db.spreadsheets import Limits, ReadOptions, read_grid
+from db.validation import finite_number
 from db.vocabulary.fields import FIELDS
 
 Cells = dict[str, str]
@@ -24,6 +24,7 @@ class CellError(Exception):
 
 
 def checksum(data: bytes) -> str:
+    """Give the SHA-256 of a file."""
     return hashlib.sha256(data).hexdigest()
 
 
@@ -82,17 +83,15 @@ def convert_rows(
 
 
 def text(cells: Cells, column: str) -> str | None:
+    """Read a cell as text with single spaces, or None if it is blank."""
     return " ".join(cells.get(column, "").split()) or None
 
 
 def number(cells: Cells, column: str) -> float | None:
+    """Read a cell as a finite number, or None if it is blank."""
     if column not in cells:
         return None
-    try:
-        value = math.nan if "_" in cells[column] else float(cells[column])
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
+    if (value := finite_number(cells[column])) is None:
         raise CellError(column, f"{cells[column][:60]!r} is not a number with a decimal point")
     return value
 
@@ -132,5 +131,6 @@ def cite(
     source: Citation | None,
     mark: str | None = None,
 ) -> None:
+    """Give a source to those of these values that the row has."""
     for value in filter(None, map(values.get, parameters)):
         value.source, value.source_mark = source, mark

@@ -52,6 +52,7 @@ class RecordRow:
     habitat_basis: str = "source"
 
     def sources(self) -> list[Citation | None]:
+        """List the source of M and of each value."""
         return [self.source, *(value.source for value in self.values.values())]
 
     @property
@@ -82,7 +83,7 @@ class Batch:
 
 
 def ambiguous_sources(rows: list[RecordRow]) -> Iterator[Fault]:
-    """A label stands for one paper, or a row would be given another row's citation."""
+    """Find labels that stand for two papers, which would give a row another's citation."""
     first: dict[str, str] = {}
     for row in rows:
         source = row.source

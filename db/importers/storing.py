@@ -45,6 +45,7 @@ def _rounded(fact: object) -> object:
 
 
 def compilation_id(revision: Revision, compilation: Compilation) -> int:
+    """Find a compilation by its name, or add it."""
     stored = revision.named(schema.compilation, require_identifier(compilation.name, "compilation"))
     return int(
         stored["id"] if stored else revision.add(schema.compilation, [asdict(compilation)])[0]
@@ -87,6 +88,7 @@ def population_ids(revision: Revision, wanted: Sequence[Row]) -> list[int]:
 
 
 def value_row(parameter: str, value: Value, sources: dict[str, int]) -> Row:
+    """Make the stored row of a life-history value."""
     row = {name: getattr(value, name) for name in Value.__slots__ if name != "source"}
     source_id = value.source and sources[value.source.label]
     return row | {"parameter": parameter, "source_id": source_id, "retracted": False}
@@ -124,7 +126,7 @@ def store_rows(
 
 
 def accept_all(revision: Revision, record_ids: Iterable[int], judge: str) -> None:
-    """One judgement of each record as a whole, not eight invented passes."""
+    """Record one judgement of each record as a whole, not eight invented passes."""
     accepted = {
         "criterion": OVERALL,
         "verdict": "pass",

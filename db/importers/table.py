@@ -24,6 +24,7 @@ _DOI_PREFIX = re.compile(r"^(https?://(dx\.)?doi\.org/|doi: ?)", re.IGNORECASE)
 
 
 def read(file: ImportFile) -> Batch:
+    """Read a table into records, or refuse it with all its faults."""
     options = file.options
     default_method = _method_option(options.method)
     table = read_table(file.data, COLUMNS, options, file.limits)

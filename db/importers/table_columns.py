@@ -1,6 +1,7 @@
-"""The columns of a table of people's own records."""
+"""The columns of a table of people's own records, and the empty table that they fill in."""
 
 from dataclasses import replace
+from typing import Literal
 
 from db.spreadsheets import Column
 from db.spreadsheets.columns import STANDARD_COLUMNS, column_for
@@ -18,6 +19,7 @@ DERIVED = (
 
 
 def source_column(parameter: str) -> str:
+    """Name the column that holds the source of a value."""
     return f"{parameter}_source"
 
 
@@ -46,3 +48,31 @@ def _columns() -> list[Column]:
 
 
 COLUMNS = _columns()
+
+
+TEMPLATE_FILENAME = "natmort-template.csv"
+# What most people have comes first. Each name states its unit, or takes years or per year.
+_IN_ORDER = (
+    *("species", "locality", "sex", "m", "m_low", "m_high", "m_se", "method"),
+    *("source", "citation", "doi", "tmax", "tmax_source"),
+    *("linf_cm", "k", "t0", "winf_g", "length_type", "growth_source"),
+    *(
+        header
+        for name in PARAMETERS
+        if name not in ("tmax", *GROWTH)
+        for header in (name, source_column(name))
+    ),
+    *("temperature_kind", "life_stage", "length_cm", "weight_g", "age", "age_min", "age_max"),
+    *("exploitation", "ageing_method", "habitat", "realm", "environment", "form"),
+    *("common_name", "family", "order", "class", "doubt", "notes"),
+)
+TEMPLATE_HEADERS = tuple(dict.fromkeys((*_IN_ORDER, *RECORD_FIELDS)))
+
+
+def template_csv(delimiter: Literal[",", ";"] = ",") -> bytes:
+    """Write the header alone, so that no example can be imported by accident.
+
+    The byte-order mark makes Excel keep the file in UTF-8. Excel expects semicolons wherever the
+    decimal mark is a comma.
+    """
+    return (delimiter.join(TEMPLATE_HEADERS) + "\r\n").encode("utf-8-sig")

@@ -32,8 +32,10 @@ _UNKNOWN = frozenset(map(_key, SPELLINGS["unknown"]))
 
 
 def term_for(field: str, text: str) -> str | None:
+    """Find the field's controlled word that the text means, if any."""
     return _TERMS_BY_KEY[field].get(_key(text))
 
 
 def says_unknown(text: str) -> bool:
+    """Tell whether the text is a way of saying "unknown"."""
     return _key(text) in _UNKNOWN

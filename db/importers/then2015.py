@@ -26,6 +26,7 @@ _LEAST_MEDIAN_LINF_CM = 12
 
 
 def read(file: ImportFile) -> Batch:
+    """Read the file, with Linf converted from mm to cm."""
     sha256 = published.checksum(file.data)
     options = file.options
     if sha256 == SHA256:

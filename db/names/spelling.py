@@ -25,6 +25,7 @@ def binomial(printed: str) -> str:
 
 
 def genus_of(name: str) -> str:
+    """Give the first word of a name."""
     return name.split()[0]
 
 

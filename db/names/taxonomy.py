@@ -11,9 +11,7 @@ from db.names.spelling import binomial, fold, genus_of
 from db.schema import Row
 from db.versioning.revisions import Revision
 from db.versioning.snapshot import Snapshot
-from db.vocabulary import CLASS_OF_ORDER, MODEL_LABELLED, SPELLING_FIXES
-
-RANKS = ("genus", "family", "order", "class")
+from db.vocabulary import CLASS_OF_ORDER, HIGHER_RANKS, MODEL_LABELLED, SPELLING_FIXES
 
 
 @dataclass
@@ -31,20 +29,10 @@ def species_spelt(snapshot: Snapshot, spellings: Iterable[str]) -> dict[str, int
 
 
 def find_species(snapshot: Snapshot, name: str) -> Row | None:
+    """Find the species with this name, in any spelling met."""
     known = species_spelt(snapshot, [name, binomial(name)])
     species_id = known.get(fold(name)) or known.get(fold(binomial(name)))
     return None if species_id is None else snapshot.get(schema.species, species_id)
-
-
-def lineage(snapshot: Snapshot, rank: str, name: str) -> Row | None:
-    """A genus, family, order or class with the ranks above it, if any species belongs to it."""
-    species = schema.species
-    query = snapshot.select(species, *(species.c[above] for above in RANKS[RANKS.index(rank) :]))
-    query = query.where(
-        sa.func.lower(species.c[rank]) == sa.func.lower(name), species.c.merged_into.is_(None)
-    )
-    found = snapshot.connection.execute(query.order_by(species.c.id).limit(1)).mappings().first()
-    return None if found is None else dict(found)
 
 
 def add_aliases(revision: Revision, spellings: Iterable[tuple[str, int, str]]) -> None:
@@ -98,17 +86,17 @@ class _Hierarchy:
         self.overruled: set[str] = set()
         self._parent: dict[tuple[str, str], str] = {}
         species = schema.species
-        ranks = [species.c[rank] for rank in RANKS]
+        ranks = [species.c[rank] for rank in HIGHER_RANKS]
         query = snapshot.select(species, *ranks).where(species.c.merged_into.is_(None))
         query = query.group_by(*ranks).order_by(sa.func.min(species.c.id))
         for names in snapshot.connection.execute(query):
-            for rank, name, parent in zip(RANKS, names, names[1:], strict=False):
+            for rank, name, parent in zip(HIGHER_RANKS, names, names[1:], strict=False):
                 if name and parent:
                     self._parent.setdefault((rank, name), parent)
 
     def complete(self, species: Row, given: Row) -> None:
         species["common_name"] = species.get("common_name") or given.get("common_name")
-        for below, rank in pairwise(RANKS):
+        for below, rank in pairwise(HIGHER_RANKS):
             child, printed = species.get(below) or "", _capitalised(given.get(rank))
             stated = SPELLING_FIXES.get((rank, printed or ""), printed)
             inherited = species.get(rank) or self._parent.get((below, child))

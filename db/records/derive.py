@@ -8,7 +8,7 @@ from db.records.flags import flags_of
 from db.records.quality import overall_status, verdicts
 from db.schema import Row, Versioned
 from db.versioning.snapshot import Snapshot
-from db.vocabulary import METHODS
+from db.vocabulary import HIGHER_RANKS, METHODS
 from db.vocabulary.fields import PARAMETERS, QUALIFIER_OF, owned_by
 
 _FROM_ESTIMATE = (
@@ -16,7 +16,7 @@ _FROM_ESTIMATE = (
     *("id", "species_printed", "source_mark", "same_measurement", "population_id", "retracted"),
 )
 _FROM_POPULATION = (*owned_by("population"), "species_id")
-_FROM_SPECIES = ("genus", "family", "order", "class", "common_name", "taxonomy_basis")
+_FROM_SPECIES = (*HIGHER_RANKS, "common_name", "taxonomy_basis")
 
 
 def affected_records(
@@ -47,6 +47,7 @@ def affected_records(
 
 
 def derive_records(snapshot: Snapshot, ids: Sequence[int]) -> list[Row]:
+    """Build the flat record of each of these estimates."""
     estimates = snapshot.by_id(schema.estimate, ids).values()
     populations = snapshot.by_id(schema.population, (row["population_id"] for row in estimates))
     species = snapshot.by_id(schema.species, (row["species_id"] for row in populations.values()))

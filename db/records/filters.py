@@ -1,6 +1,5 @@
 """The filter language of the API, pages and commands: each term yields its SQL and a sentence."""
 
-import math
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ import sqlalchemy as sa
 from db import schema
 from db.errors import InvalidInputError, NotFoundError, nearest
 from db.names.spelling import fold
+from db.validation import finite_number
 from db.versioning.snapshot import Snapshot
 from db.vocabulary.fields import FIELDS, LARGEST_ID, Field, text_fault
 
@@ -23,7 +23,6 @@ _COMPARISONS = {
     "lt": (operator.lt, "is below"),
     "lte": (operator.le, "is at most"),
 }
-SUFFIXES = ("ne", *_COMPARISONS, "contains", "isnull")
 OPTIONS = ("release", "revision", "subset", "one_per_species")
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
@@ -41,6 +40,7 @@ class Term:
         return f"{self.field}__{self.suffix}" if self.suffix else self.field
 
     def sql(self, snapshot: Snapshot) -> sa.ColumnElement[bool]:
+        """Write the condition as SQL."""
         column = schema.record.c[self.field]
         if self.suffix == "isnull":
             return column.is_(None) if self.values[0] else column.is_not(None)
@@ -75,6 +75,7 @@ class Term:
         )
 
     def sentence(self) -> str:
+        """Put the condition in words."""
         shown = [_as_text(value) for value in self.values]
         if self.suffix == "isnull":
             return f"{self.field} is {'unknown' if self.values[0] else 'known'}"
@@ -111,6 +112,7 @@ class Filter:
 
     @classmethod
     def from_query(cls, query: str) -> "Filter":
+        """Read a query string such as `family=Gadidae&tmax__gte=10`."""
         return cls.parse(parse_qsl(query.removeprefix("?"), keep_blank_values=True))
 
     @classmethod
@@ -125,12 +127,14 @@ class Filter:
         return cls.parse(pairs)
 
     def pairs(self) -> list[tuple[str, str]]:
+        """Write the filter as the pairs that `parse` reads."""
         pairs = [("subset", name) for name in self.subsets]
         pairs += [(term.key, _as_text(value)) for term in self.terms for value in term.values]
         options = {key: getattr(self, key) for key in ("one_per_species", "release", "revision")}
         return pairs + [(key, _as_text(value)) for key, value in options.items() if value]
 
     def query(self) -> str:
+        """Write the filter as a query string."""
         return urlencode(self.pairs())
 
     def narrowed(self, other: "Filter") -> "Filter":
@@ -164,6 +168,7 @@ class Filter:
         return replace(result, subsets=())
 
     def sentence(self) -> str:
+        """Put the filter in words."""
         text = "records" if self.terms or self.subsets else "all records"
         if self.subsets:
             text += f" in {' and '.join(self.subsets)}"
@@ -178,6 +183,7 @@ class Filter:
 
 
 def suffixes_of(field: Field) -> tuple[str, ...]:
+    """List the suffixes that a filter may add to this field."""
     return ("ne", "contains", "isnull") if field.kind == "text" else ("ne", *_COMPARISONS, "isnull")
 
 
@@ -211,11 +217,7 @@ def _value(field: Field, key: str, text: str) -> Scalar:
 
 
 def _number(key: str, text: str) -> float:
-    try:
-        number = math.nan if "_" in text else float(text)
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
+    if (number := finite_number(text)) is None:
         raise InvalidInputError(f"{key} takes a number such as 0.25, not {text[:80]!r}.", key)
     return number
 

@@ -24,6 +24,7 @@ SUSPICIOUS = (
 def flags_of(
     record: Row, estimate: Row, values: list[Row], sources: Mapping[int, Row]
 ) -> list[str]:
+    """List the flags that a record earns."""
     parts = [estimate, *values]
     m, tmax, k = record["m"], record["tmax"], record["k"]
     raised = {

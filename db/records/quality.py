@@ -21,6 +21,7 @@ def settled_by_method(method: Method, criterion: int) -> str | None:
 
 
 def verdicts(method: Method, judged: Mapping[int, str]) -> dict[int, str]:
+    """Give the verdict on each criterion: by the method, by a judgement, or unknown."""
     return {
         number: settled_by_method(method, number) or judged.get(number, "unknown")
         for number in CRITERIA
@@ -28,6 +29,7 @@ def verdicts(method: Method, judged: Mapping[int, str]) -> dict[int, str]:
 
 
 def overall_status(by_criterion: Mapping[int, str], judged: Mapping[int, str]) -> str:
+    """Tell whether a record is accepted, rejected or unassessed."""
     found = set(by_criterion.values())
     if "fail" in found or judged.get(OVERALL) == "fail":
         return "rejected"

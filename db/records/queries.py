@@ -13,6 +13,7 @@ from db.errors import InvalidInputError
 from db.records.filters import Filter, Term
 from db.schema import Row
 from db.versioning.snapshot import Snapshot
+from db.vocabulary import HIGHER_RANKS
 from db.vocabulary.fields import FIELDS, PARAMETERS, field_named
 
 CSV_COLUMNS = (*FIELDS, *(f"{name}_source" for name in PARAMETERS))
@@ -24,7 +25,6 @@ _SHOWN = [
     _record.c.retracted,
     _record.c.valid_from.label("version"),
 ]
-_TAXA = ("genus", "family", "order", "class")
 
 
 def matching(snapshot: Snapshot, wanted: Filter, *columns: Any) -> sa.Select[*tuple[Any, ...]]:
@@ -78,14 +78,17 @@ def shown(row: Row) -> Row:
 
 
 def flattened(record: Row) -> Row:
+    """Give the source of each value a column of its own, as in CSV."""
     return record | {f"{name}_source": label for name, label in record["value_sources"].items()}
 
 
 def total(snapshot: Snapshot, wanted: Filter) -> int:
+    """Count the records that pass the filter."""
     return count(snapshot.connection, matching(snapshot, wanted, _record.c.id))
 
 
 def page(snapshot: Snapshot, wanted: Filter, sort: str, limit: int, offset: int) -> list[Row]:
+    """Fetch one page of the records that pass the filter."""
     query = matching(snapshot, wanted).order_by(*_ordering(snapshot, sort))
     return [shown(row) for row in fetch(snapshot.connection, query.limit(limit).offset(offset))]
 
@@ -133,7 +136,7 @@ def life_history_frame(snapshot: Snapshot) -> pd.DataFrame:
         sa.select(
             population.c.species_id,
             species.c.name.label("species"),
-            *(species.c[rank] for rank in _TAXA),
+            *(species.c[rank] for rank in HIGHER_RANKS),
             population.c.environment,
             population.c.locality,
             *(studies.c[name] for name in PARAMETERS),
@@ -149,6 +152,7 @@ def life_history_frame(snapshot: Snapshot) -> pd.DataFrame:
 
 
 def counts_by(snapshot: Snapshot, wanted: Filter, field: str) -> list[tuple[str | None, int]]:
+    """Count the matching records with each value of one text field, commonest first."""
     return counts_by_each(snapshot, wanted, [field])[field]
 
 

@@ -14,7 +14,7 @@ _ESCAPES = {
 
 
 def entries(compilations: Iterable[Row], sources: Iterable[Row]) -> Iterator[str]:
-    """Citations are kept whole, in `note`: splitting them into fields would be guesswork."""
+    """Write an entry for each, whole in `note`: splitting a citation would be guesswork."""
     for row in compilations:
         yield _entry(row["name"], row["name"], row)
     for row in sources:

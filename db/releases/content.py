@@ -1,4 +1,4 @@
-"""The content of a state, and the hash that names it."""
+"""A release: the content of a state, the hash of that content, and its permanent name."""
 
 import hashlib
 import json
@@ -7,15 +7,18 @@ from collections.abc import Callable, Collection, Iterator
 import sqlalchemy as sa
 
 from db import schema
-from db.engine.database import stream
+from db.engine.database import insert_one, stream
+from db.errors import ConflictError, InvalidInputError
 from db.schema import Row, Versioned
-from db.versioning.snapshot import Snapshot
+from db.versioning.snapshot import Snapshot, open_snapshot
+from db.vocabulary.fields import require_identifier
 
 # Whether a stored row belongs in an export.
 Keeps = Callable[[Versioned, Row], bool]
 
 
 def keep_all(kind: Versioned, row: Row) -> bool:
+    """Keep every row, as a whole release does."""
     return True
 
 
@@ -77,3 +80,31 @@ def without_compilations(snapshot: Snapshot, left_out: Collection[int]) -> Keeps
         return True
 
     return keeps
+
+
+# In a diff, this stands for the state that is not yet released.
+CURRENT = "current"
+
+
+def create_release(connection: sa.Connection, name: str, author: str, notes: str | None) -> None:
+    """Give the present state a permanent name. Needs `Database.write`."""
+    release = schema.release
+    if require_identifier(name, "name").lower() == CURRENT:
+        raise InvalidInputError(
+            f"{CURRENT!r} means the unreleased state; pick another name.", "name"
+        )
+    # Exports are files, and Windows does not tell V1 from v1.
+    taken = sa.select(release.c.name).where(sa.func.lower(release.c.name) == name.lower())
+    if existing := connection.scalar(taken):
+        raise ConflictError(f"The release {existing!r} exists, and releases never change.", "name")
+    snapshot = open_snapshot(connection)
+    insert_one(
+        connection,
+        release,
+        name=name,
+        revision_id=snapshot.revision,
+        created_at=schema.now(),
+        author=author,
+        notes=notes,
+        content_hash=content_hash(snapshot),
+    )

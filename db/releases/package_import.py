@@ -12,7 +12,7 @@ from db import schema
 from db.engine.database import batches, fetch, insert_many
 from db.errors import ConflictError, InvalidInputError
 from db.exports.archive import checksum_of, table_rows
-from db.releases import descriptor
+from db.releases import export
 from db.releases.content import content_hash
 from db.schema import Row, Versioned
 from db.versioning.snapshot import Snapshot
@@ -21,25 +21,31 @@ _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, csv.Error, KeyError, ValueError, TypeError, EOFError),
     *(sa.exc.IntegrityError, sa.exc.DataError),
 )
+_IN_USE = (
+    "An export brings its own history, so it needs a database that nobody has changed. "
+    "Point NATMORT_DATABASE_URL at a new one, or import its records.csv as a table."
+)
 
 
 def is_package(path: Path) -> bool:
+    """Tell whether a file is an exported release."""
     if not zipfile.is_zipfile(path):
         return False
     try:
         with zipfile.ZipFile(path) as archive:
-            return descriptor.DESCRIPTOR in archive.namelist()
+            return export.DESCRIPTOR in archive.namelist()
     except zipfile.BadZipFile:
         return False
 
 
 def import_package(connection: sa.Connection, path: Path, seed_action_prefix: str) -> str:
-    """Returns the name of the release. Needs a connection from `Database.write`."""
+    """Fill the database from an export, and return its release's name. Needs `Database.write`."""
     try:
         with zipfile.ZipFile(path) as archive:
             about = _verified_description(archive)
             if not _holds(connection, about):
-                _require_unused(connection, seed_action_prefix)
+                if not is_unused(connection, seed_action_prefix):
+                    raise ConflictError(_IN_USE)
                 _replace_content(connection, archive)
                 _verify_releases(connection, about)
             return str(about["release"])
@@ -51,12 +57,12 @@ def import_package(connection: sa.Connection, path: Path, seed_action_prefix: st
 
 
 def _verified_description(archive: zipfile.ZipFile) -> Row:
-    package = json.loads(archive.read(descriptor.DESCRIPTOR))
+    package = json.loads(archive.read(export.DESCRIPTOR))
     about: Row = package["natmort"]
-    if about["format"] > descriptor.FORMAT:
+    if about["format"] > export.FORMAT:
         raise ConflictError(
             f"The export has format {about['format']}, but this version of natmort reads formats "
-            f"up to {descriptor.FORMAT}. Upgrade natmort."
+            f"up to {export.FORMAT}. Upgrade natmort."
         )
     for resource in package["resources"]:
         if checksum_of(archive, resource["path"]) != resource["hash"]:
@@ -71,21 +77,13 @@ def _holds(connection: sa.Connection, about: Row) -> bool:
 
 
 def is_unused(connection: sa.Connection, seed_action_prefix: str) -> bool:
-    """Seeds can be made again, so they may be replaced. Nothing else may."""
+    """Tell whether the database holds only seeds, which can be made again and so replaced."""
     by_users = ~schema.revision.c.action.startswith(seed_action_prefix)
     in_use = [
         sa.select(schema.revision).where(by_users),
         *(sa.select(table) for table in (schema.release, schema.proposal, schema.saved_fit)),
     ]
     return not any(connection.scalar(sa.select(query.exists())) for query in in_use)
-
-
-def _require_unused(connection: sa.Connection, seed_action_prefix: str) -> None:
-    if not is_unused(connection, seed_action_prefix):
-        raise ConflictError(
-            "An export brings its own history, so it needs a database that nobody has changed. "
-            "Point NATMORT_DATABASE_URL at a new one, or import its records.csv as a table."
-        )
 
 
 def _replace_content(connection: sa.Connection, archive: zipfile.ZipFile) -> None:
@@ -95,13 +93,13 @@ def _replace_content(connection: sa.Connection, archive: zipfile.ZipFile) -> Non
             connection.execute(kind.identities.delete())
     connection.execute(schema.revision.delete())
     for table in (schema.revision, schema.release):
-        insert_many(connection, table, table_rows(archive, descriptor.path_of(table), table))
+        insert_many(connection, table, table_rows(archive, export.path_of(table), table))
     for kind in schema.VERSIONED:
         _load(connection, archive, kind)
 
 
 def _load(connection: sa.Connection, archive: zipfile.ZipFile, kind: Versioned) -> None:
-    rows = table_rows(archive, descriptor.path_of(kind.versions), kind.versions)
+    rows = table_rows(archive, export.path_of(kind.versions), kind.versions)
     # A species may point at a later one, so all must exist first; other kinds can stream.
     size = 10**9 if kind is schema.species else 2000
     highest = 0

@@ -32,33 +32,39 @@ class UtcTime(sa.TypeDecorator[datetime]):
 
 
 def now() -> datetime:
+    """Give the present time in UTC."""
     return datetime.now(UTC)
 
 
 def id_column() -> sa.Column[int]:
-    # Writers take turns and count ids themselves, so ids survive export and restore unchanged.
+    """Declare an id. Writers count ids themselves, so these survive export and restore."""
     return sa.Column("id", sa.Integer, primary_key=True, autoincrement=False)
 
 
 def text(name: str, *, required: bool = False, **options: Any) -> sa.Column[str]:
+    """Declare a column of text."""
     return sa.Column(name, sa.Text, nullable=not required, **options)
 
 
 def reference(name: str, table: str, *, required: bool = True) -> sa.Column[int]:
+    """Declare an indexed foreign key to a table's id."""
     return sa.Column(
         name, sa.Integer, sa.ForeignKey(f"{table}.id"), nullable=not required, index=True
     )
 
 
 def moment(name: str, *, required: bool = True) -> sa.Column[datetime]:
+    """Declare a column of times in UTC."""
     return sa.Column(name, UtcTime, nullable=not required)
 
 
 def document(name: str, *, required: bool = False) -> sa.Column[Any]:
+    """Declare a column of JSON."""
     return sa.Column(name, sa.JSON(none_as_null=True), nullable=not required)
 
 
 def flag(name: str) -> sa.Column[bool]:
+    """Declare a column that is true or false."""
     return sa.Column(name, sa.Boolean, nullable=False)
 
 
@@ -83,11 +89,13 @@ class Versioned:
         return [column.name for column in self.c if not column.name.startswith("valid_")]
 
     def at(self, revision: int) -> sa.ColumnElement[bool]:
+        """Make the condition for the rows that hold at a revision."""
         ended = self.c.valid_to
         return sa.and_(self.c.valid_from <= revision, sa.or_(ended.is_(None), ended > revision))
 
 
 def versioned(name: str, *columns: sa.Column[Any], same_id_as: str | None = None) -> Versioned:
+    """Declare the tables of a kind of thing whose every state is kept."""
     identities = None if same_id_as else sa.Table(name, metadata, id_column())
     versions = sa.Table(
         f"{name}_version",

@@ -4,16 +4,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from db.schema.base import (
-    document,
-    flag,
-    id_column,
-    metadata,
-    moment,
-    reference,
-    text,
-    versioned,
-)
+from db.schema.base import document, flag, id_column, metadata, moment, reference, text, versioned
 from db.vocabulary.fields import FIELDS, owned_by
 
 _TYPES: dict[str, type[sa.types.TypeEngine[Any]]] = {

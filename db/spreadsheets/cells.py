@@ -29,12 +29,13 @@ class NoUnitError(CellError):
     """A length or weight has no unit in its cell, its header or the options."""
 
 
-def trimmed(cell: str) -> str:
+def _trimmed(cell: str) -> str:
     return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
 
 
 def is_missing(cell: str) -> bool:
-    return trimmed(cell).lower() in _MISSING
+    """Tell whether a cell is blank, or says that its value is unknown."""
+    return _trimmed(cell).lower() in _MISSING
 
 
 class CellReader:
@@ -81,7 +82,7 @@ class CellReader:
             number = unit.to_standard(float(cell.replace(",", ".")))
             length_type = self.binding.meaning.length_type
             return Value(str(cell), None, number, None, None, unit.name, length_type)
-        text = trimmed(cell)
+        text = _trimmed(cell)
         if text.lower() in (_MISSING if is_text else _MISSING_NUMBER):
             return None
         if _SPREADSHEET_ERROR.fullmatch(text):

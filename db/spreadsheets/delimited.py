@@ -27,6 +27,7 @@ _SHEET_ROWS = 1_048_576
 def read_delimited(
     data: bytes, options: ReadOptions, limits: Limits, score: HeaderScore, most: int | None = None
 ) -> Grid:
+    """Split text into rows and cells, by the delimiter that is given or that fits best."""
     text, encoding, notes = decode(data, options.encoding)
     if _OTHER_FORMAT.match(text[:500]):
         raise InvalidInputError(

@@ -54,4 +54,5 @@ def column_letters(index: int) -> str:
 
 
 def rows_named(numbers: Sequence[int]) -> str:
+    """Name rows for a message, as in "rows 3, 7"."""
     return f"row{'s' if len(numbers) > 1 else ''} {listed(numbers)}"

@@ -68,6 +68,7 @@ class Vocabulary:
         self._meanings: dict[tuple[str, bool], Meaning | None] = {}
 
     def meaning(self, header: str, case_matters: bool = True) -> Meaning | None:
+        """Work out which field and unit a header names, if any."""
         if len(header) > _LONGEST_HEADER:
             return None
         if (header, case_matters) not in self._meanings:
@@ -115,6 +116,7 @@ class Vocabulary:
         return replace(meaning, unit=unit or meaning.unit)
 
     def qualified(self, column: Column, qualifier: str) -> Meaning:
+        """Read what follows a column's name, such as its unit."""
         if column.kind == "text" or not column.dimension:
             return Meaning(column)
         if understood := unit_and_length_type(column, qualifier):

@@ -23,10 +23,11 @@ _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|mean|average|median|sd|min|max
 
 
 def filled(cells: Sequence[str]) -> list[str]:
+    """Keep the cells that hold anything, stripped."""
     return [text for cell in cells if (text := cell.strip())]
 
 
-def cell_at(cells: Sequence[str], index: int | None) -> str:
+def _cell_at(cells: Sequence[str], index: int | None) -> str:
     return cells[index] if index is not None and index < len(cells) else ""
 
 
@@ -63,7 +64,7 @@ def apply_unit_row(
     updated, faults = [], []
     any_unit = False
     for binding in bindings:
-        meaning, cell = binding.meaning, cell_at(row.cells, binding.index)
+        meaning, cell = binding.meaning, _cell_at(row.cells, binding.index)
         # A header merged down into this row repeats here.
         if meaning.column.dimension and not is_missing(cell) and cell.strip() != binding.header:
             unit, length_type = unit_and_length_type(meaning.column, cell[:100]) or (None, None)
@@ -111,7 +112,7 @@ def data_rows(
 
 
 def _has_numbers(row: GridRow, numeric: Sequence[int]) -> bool:
-    return any(looks_numeric(cell_at(row.cells, index)) for index in numeric)
+    return any(looks_numeric(_cell_at(row.cells, index)) for index in numeric)
 
 
 def _could_be_footer(row: GridRow, numeric: Sequence[int]) -> bool:

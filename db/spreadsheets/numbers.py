@@ -51,6 +51,7 @@ class Quantity(NamedTuple):
 
 
 def split_quantity(cell: str) -> Quantity:
+    """Split a cell into its number, or the ends of its range, and any unit."""
     if len(cell) > _LONGEST:
         raise CellError(f"{quoted(cell)} is not a number")
     if _PLAIN.fullmatch(cell):
@@ -72,6 +73,7 @@ def split_quantity(cell: str) -> Quantity:
 
 
 def looks_numeric(cell: str) -> bool:
+    """Tell whether a cell is a bare number or range."""
     try:
         return split_quantity(cell.strip()).unit is None
     except CellError:
@@ -115,6 +117,7 @@ class NumberStyle:
         return bool(self.mark and self.mark not in number and _EITHER_WAY.fullmatch(number))
 
     def read(self, number: str) -> float:
+        """Read a number by the file's decimal mark, and refuse one that could be read two ways."""
         if number.isdigit() or (self.mark == "." and _PLAIN.fullmatch(number)):
             return float(number)
         marks = _possible_marks(number)

@@ -22,6 +22,7 @@ class Limits:
     cells: int = 10_000_000
 
     def check_bytes(self, size: int) -> None:
+        """Refuse a file that is too large once unpacked."""
         if size > self.unpacked_bytes:
             raise TooLargeError(
                 f"The file is over the limit of {self.unpacked_bytes:,} bytes when unpacked "
@@ -29,12 +30,14 @@ class Limits:
             )
 
     def check_rows(self, rows: int, spare: int = SPARE_ROWS) -> None:
+        """Refuse too many rows, allowing `spare` for titles and footers."""
         if rows > self.rows + spare:
             raise TooLargeError(
                 f"The table is over the limit of {self.rows:,} rows (NATMORT_MAX_ROWS). Split it."
             )
 
     def check_cells(self, cells: int) -> None:
+        """Refuse too many cells."""
         if cells > self.cells:
             raise TooLargeError(
                 f"The table is over the limit of {self.cells:,} cells (NATMORT_MAX_CELLS)."
@@ -79,6 +82,7 @@ class ReadOptions(BaseModel):
     )
 
     def default_unit(self, dimension: str | None) -> str | None:
+        """Give the user's unit for lengths or weights whose header names none."""
         return {"length": self.length_unit, "weight": self.weight_unit}.get(dimension or "")
 
     @field_validator("columns", mode="before")

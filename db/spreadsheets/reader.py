@@ -8,18 +8,12 @@ from collections.abc import Sequence
 import pandas as pd
 
 from db.errors import Fault, InvalidInputError, listed, quoted, refuse_if_any
+from db.spreadsheets import layout
 from db.spreadsheets.binding import Binder, Binding, unique_headers
 from db.spreadsheets.columns import Column
 from db.spreadsheets.delimited import HeaderScore, read_delimited
 from db.spreadsheets.grid import Grid, GridRow, as_cell, rows_named
 from db.spreadsheets.headers import Vocabulary
-from db.spreadsheets.layout import (
-    apply_unit_row,
-    data_rows,
-    filled,
-    find_header,
-    has_unheaded_row_names,
-)
 from db.spreadsheets.numbers import looks_numeric
 from db.spreadsheets.options import Limits, ReadOptions
 from db.spreadsheets.table import UNREADABLE, Row, Table
@@ -51,16 +45,16 @@ def read_table(
     options, limits = options or ReadOptions(), limits or Limits()
     binder = Binder(Vocabulary(columns), options)
     grid = _read_grid(data, options, limits, binder.count_known)
-    position, _ = find_header(grid, binder.count_known)
+    position, _ = layout.find_header(grid, binder.count_known)
     header, body, notes = _split_at_header(grid, position)
 
     bindings, binding_notes, faults = _bind(binder, header, columns)
-    if body and (with_units := apply_unit_row(body[0], bindings)):
+    if body and (with_units := layout.apply_unit_row(body[0], bindings)):
         notes.append(f"Took units from row {body[0].number}.")
         bindings, faults, body = with_units[0], faults + with_units[1], body[1:]
     refuse_if_any(faults, UNREADABLE)
 
-    body, footer_notes = data_rows(header, body, bindings)
+    body, footer_notes = layout.data_rows(header, body, bindings)
     if not body:
         raise InvalidInputError(f"The table has a header (row {header.number}) but no rows.")
     limits.check_rows(len(body), spare=0)
@@ -100,8 +94,8 @@ def _bind(
     if not bindings:
         raise InvalidInputError(
             f"No header names a known column. {f'Row {header.number}' if header.number else 'It'} "
-            f"has {listed([quoted(cell) for cell in filled(header.cells)])}. Use names such as "
-            f"{listed([column.name for column in columns], 12)}, or give a column mapping."
+            f"has {listed([quoted(cell) for cell in layout.filled(header.cells)])}. Use names such "
+            f"as {listed([column.name for column in columns], 12)}, or give a column mapping."
         )
     return bindings, notes, faults
 
@@ -114,7 +108,7 @@ def _refuse_second_table(
         if row.faults and not row.numbers():
             cells = list(row.cells.values())
             is_header = score(cells) > 1 and not any(map(looks_numeric, cells))
-            if is_header or apply_unit_row(GridRow(row.number, cells), bindings):
+            if is_header or layout.apply_unit_row(GridRow(row.number, cells), bindings):
                 message = "new headers or units start here. Give each table a file or sheet."
                 refuse_if_any([Fault(message, row=row.number)], UNREADABLE)
 
@@ -128,7 +122,7 @@ def _split_at_header(grid: Grid, position: int) -> tuple[GridRow, Sequence[GridR
         width = max(len(row.cells) for row in grid.rows[position:])
         padding = [""] * (width - len(header.cells))
         header = GridRow(header.number, [*header.cells, *padding])
-    elif has_unheaded_row_names(header, body):
+    elif layout.has_unheaded_row_names(header, body):
         header = GridRow(header.number, ["", *header.cells])
     return header, body, notes
 
@@ -163,7 +157,7 @@ def _read_grid(
 
 
 def _choose_sheet(grids: Sequence[Grid], score: HeaderScore) -> Grid:
-    known = [find_header(grid, score)[1] for grid in grids]
+    known = [layout.find_header(grid, score)[1] for grid in grids]
     # One known word is enough only when no sheet has more: a sheet of notes may well hold one.
     tables = [grid for grid, count in zip(grids, known, strict=True) if count >= min(max(known), 2)]
     if len(tables) > 1:

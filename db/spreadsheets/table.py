@@ -31,6 +31,7 @@ class Row:
     faults: tuple[Fault, ...] = ()
 
     def text(self, field: str) -> str | None:
+        """Give a field's text, or None if it is blank."""
         value = self.values.get(field)
         return value.text if value else None
 
@@ -52,4 +53,5 @@ class Table:
         return [fault for row in self.rows for fault in row.faults]
 
     def raise_faults(self) -> None:
+        """Refuse the table if any row has a fault."""
         refuse_if_any(self.faults, UNREADABLE)

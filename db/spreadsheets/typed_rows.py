@@ -23,6 +23,7 @@ def type_rows(
     delimiter: str | None,
     options: ReadOptions,
 ) -> tuple[list[Row], list[str]]:
+    """Read each row's values in standard units, with notes on what was converted."""
     headers = unique_headers(header.cells)
     width = len(headers)
     misaligned = _misaligned(body, width, delimiter) if delimiter else {}

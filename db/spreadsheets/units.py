@@ -17,6 +17,7 @@ _WORD = re.compile(r"(?:[^\W_]|[?\ufffd])+")
 
 
 def words(text: str) -> list[str]:
+    """Split text into words in lower case."""
     return _WORD.findall(unicodedata.normalize("NFKC", text.translate(_SIGNS)).casefold())
 
 
@@ -26,6 +27,7 @@ def spelling_key(text: str) -> str:
 
 
 def data_file(name: str) -> dict[str, Any]:
+    """Read one of this package's TOML files."""
     return tomllib.loads(files("db.spreadsheets").joinpath(name).read_text(encoding="utf-8"))
 
 
@@ -41,6 +43,7 @@ class Unit:
         return self.times == self.per and not self.add
 
     def to_standard(self, number: float) -> float:
+        """Convert a number in this unit to the standard one."""
         if self.is_standard:
             return number
         # Rounded, so that 379.4 mm is the very same float as 37.94 cm.
@@ -61,19 +64,23 @@ _UNITS = _load_units()
 
 
 def find_unit(dimension: Dimension | None, text: str) -> Unit | None:
+    """Find the unit of this dimension that the text names."""
     return _UNITS[dimension].get(spelling_key(text)) if dimension else None
 
 
 def is_any_unit(text: str) -> bool:
+    """Tell whether the text names a unit of any dimension."""
     key = spelling_key(text)
     return any(key in units for units in _UNITS.values())
 
 
 def unit_names(dimension: Dimension) -> list[str]:
+    """List the units of a dimension."""
     return list(dict.fromkeys(unit.name for unit in _UNITS[dimension].values()))
 
 
 def standard_unit(dimension: Dimension) -> Unit:
+    """Give the unit in which a dimension is stored."""
     return next(iter(_UNITS[dimension].values()))
 
 

@@ -67,6 +67,7 @@ class Pair(NamedTuple):
         return "restored" if was_retracted and not self.after["retracted"] else "changed"
 
     def fields(self) -> list[FieldChange]:
+        """List the fields that differ."""
         old, new = self.before or {}, self.after or {}
         hidden = _NOT_SHOWN_IN_RECORDS if self.kind is schema.record else _NOT_SHOWN
         return [
@@ -76,6 +77,7 @@ class Pair(NamedTuple):
         ]
 
     def described(self) -> Difference:
+        """Describe the difference for a reader."""
         row = self.after or self.before or {}
         label = next(str(row[name]) for name in _LABELS if name in row)
         return Difference(
@@ -101,6 +103,7 @@ def differences(
 
 
 def summarise(pairs: Iterable[Pair], limit: int, offset: int = 0) -> Differences:
+    """Count all the differences, and describe one page of them."""
     counts: Counter[Status] = Counter()
     items, total = [], 0
     for total, pair in enumerate(pairs, start=1):

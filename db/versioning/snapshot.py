@@ -22,9 +22,11 @@ class Snapshot:
     release: str | None = None
 
     def select(self, kind: Versioned, *columns: Any) -> sa.Select[*tuple[Any, ...]]:
+        """Make the query for one kind of thing in this state."""
         return sa.select(*columns or [kind.versions]).where(kind.at(self.revision))
 
     def rows(self, kind: Versioned, *conditions: sa.ColumnElement[bool]) -> list[Row]:
+        """Fetch the rows that meet the conditions, in order of id."""
         return fetch(self.connection, self.select(kind).where(*conditions).order_by(kind.c.id))
 
     def rows_with(self, kind: Versioned, column: str, values: Iterable[Any]) -> list[Row]:
@@ -34,9 +36,11 @@ class Snapshot:
         return [row for condition in conditions for row in self.rows(kind, condition)]
 
     def by_id(self, kind: Versioned, ids: Iterable[int | None]) -> dict[int, Row]:
+        """Fetch these things, by their ids."""
         return {row["id"]: row for row in self.rows_with(kind, "id", ids)}
 
     def get(self, kind: Versioned, row_id: int) -> Row:
+        """Fetch one thing, or raise NotFoundError."""
         found = self.rows(kind, kind.c.id == row_id) if 0 < row_id <= LARGEST_ID else []
         if not found:
             where = f" in release {self.release}" if self.release else ""
@@ -44,6 +48,7 @@ class Snapshot:
         return found[0]
 
     def named(self, kind: Versioned, name: str) -> Row | None:
+        """Fetch the thing with this name, if there is one."""
         found = self.rows(kind, kind.c.name == name) if is_identifier(name) else []
         return found[0] if found else None
 
@@ -63,10 +68,12 @@ def _any_of(column: sa.Column[Any], ascending: list[Any]) -> sa.ColumnElement[bo
 
 
 def latest_revision(connection: sa.Connection) -> int:
+    """Give the number of the newest revision, or 0 for an empty database."""
     return int(connection.scalar(sa.select(sa.func.max(schema.revision.c.id))) or 0)
 
 
 def release_named(connection: sa.Connection, name: str) -> Row:
+    """Find a release, or raise NotFoundError."""
     release = schema.release
     if is_identifier(name):
         for row in fetch(connection, sa.select(release).where(release.c.name == name)):

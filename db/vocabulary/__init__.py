@@ -7,6 +7,7 @@ from importlib.resources import files
 
 
 def read_packaged_csv(package: str, name: str) -> list[dict[str, str]]:
+    """Read a CSV file that ships inside a package."""
     text = files(package).joinpath(name).read_text(encoding="utf-8")
     return list(csv.DictReader(io.StringIO(text)))
 
@@ -65,3 +66,4 @@ SPELLING_FIXES = {
     (row["rank"], row["printed"]): row["accepted"] for row in _read("spelling_fixes.csv")
 }
 MODEL_LABELLED = "model-labelled"
+HIGHER_RANKS = ("genus", "family", "order", "class")

@@ -65,6 +65,7 @@ class Field:
 
 
 def text_fault(text: str, longest: int = LONGEST_TEXT) -> str | None:
+    """Say why a text cannot be stored, or None if it can."""
     if len(text) > longest:
         return f"the text is longer than {longest} characters"
     if _UNSTORABLE.search(text):
@@ -73,11 +74,12 @@ def text_fault(text: str, longest: int = LONGEST_TEXT) -> str | None:
 
 
 def is_identifier(name: str) -> bool:
+    """Tell whether a name is safe in URLs and file names."""
     return _IDENTIFIER.fullmatch(name) is not None
 
 
 def require_identifier(name: str, field: str) -> str:
-    """Names of releases, compilations and the like must be safe in URLs and file names."""
+    """Refuse a name, as of a release, that is not safe in URLs and file names."""
     if not is_identifier(name):
         raise InvalidInputError(
             f"{name[:80]!r} cannot be a name: use up to 64 letters, digits, dots, hyphens and "
@@ -101,6 +103,7 @@ FIELDS = {row["name"]: _field(row) for row in read_packaged_csv("db.vocabulary",
 
 
 def owned_by(*owners: str) -> tuple[str, ...]:
+    """List the fields that are stored with these owners."""
     return tuple(name for name, field in FIELDS.items() if field.owner in owners)
 
 
@@ -115,6 +118,7 @@ QUALIFIER_OF = {
 
 
 def field_named(name: str) -> Field:
+    """Find a field, or say which was probably meant."""
     if name not in FIELDS:
         raise InvalidInputError(
             f"There is no field {name[:80]!r}. Did you mean {nearest(name, FIELDS)!r}?", name

@@ -95,5 +95,5 @@ def amounts(name: str, values: Sequence[float], size: int | None = None) -> Arra
 
 
 def counts_for(values: Array, count: Sequence[float] | None) -> Array:
-    """Without counts, each value is one fish."""
+    """Check the count of fish at each value. Without counts, each value is one fish."""
     return np.ones(len(values)) if count is None else amounts("count", count, len(values))

@@ -102,6 +102,7 @@ class Evidence:
         return float(np.clip(weights @ (a * b) / scale, -1, 1)), n_species
 
     def of(self, names: Iterable[str]) -> dict[str, Accuracy]:
+        """Give the accuracy of each of these estimators."""
         return {name: self.accuracy[name] for name in names}
 
 

@@ -25,6 +25,7 @@ class Check:
     message: str
 
     def findings(self, columns: Columns) -> Iterator[tuple[int, str]]:
+        """Give each row that fails the check, with its message."""
         names = parameters_of(self.fails)
         for row in np.flatnonzero(call_with(self.fails, columns)).tolist():
             yield row, self.message.format(**{n: f"{columns[n][row]:g}" for n in names})
@@ -143,6 +144,7 @@ def _faults(spec: Input, columns: Columns) -> Iterator[tuple[str, Mask, str]]:
 
 
 def impossible_rows(columns: Columns) -> Mask:
+    """Tell which rows have an impossible input or a contradiction."""
     faults = [~np.isnan(columns[n]) & ~spec.possible(columns[n]) for n, spec in INPUTS.items()]
     faults += [call_with(check.fails, columns) for check in CONTRADICTIONS]
     return np.asarray(np.any(faults, axis=0))
@@ -168,6 +170,7 @@ def outside_valid_range(estimator: Estimator, columns: Columns) -> Iterator[tupl
 
 
 def describe_range(low: float | None, high: float | None) -> str:
+    """Put in words a range that may be open at one end."""
     if high is None:
         return f"{low:g} and above"
     return f"up to {high:g}" if low is None else f"{low:g} to {high:g}"

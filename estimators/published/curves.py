@@ -25,6 +25,7 @@ def m_from_peak_biomass(age: Array, k: Array, exponent: Array | float = 3.0) -> 
 
 
 def dureuil_adult_m(tmax: Array) -> Array:
+    """Give adult M from maximum age, after Dureuil et al. (2021)."""
     return np.exp(1.551 - 1.066 * np.log(tmax))
 
 

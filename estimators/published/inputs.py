@@ -68,6 +68,7 @@ def as_columns(rows: list[Mapping[str, float]]) -> dict[str, Array]:
 
 @cache
 def parameters_of(function: Callable[..., Any]) -> tuple[str, ...]:
+    """List the names of a function's parameters."""
     return tuple(inspect.signature(function).parameters)
 
 

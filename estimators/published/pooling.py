@@ -43,7 +43,7 @@ def pool_estimates(
     uncertain: set[str],
     weights: Sequence[float] | None = None,
 ) -> Pooled:
-    """`uncertain` names the inputs with a CV or a range."""
+    """Pool estimates into one prior. `uncertain` names the inputs with a CV or a range."""
     if len({member.family == "size" for member in members}) > 1:
         raise InputError("M at one size cannot be pooled with adult M.", "estimator")
     own = [_own_sd(member, evidence) for member in members]

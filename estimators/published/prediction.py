@@ -81,6 +81,7 @@ def predict_stocks(
 def predict_stock(
     stock: Stock, estimators: Sequence[Estimator], evidence: Evidence, seed: int
 ) -> StockResult:
+    """Apply the estimators to one stock, and raise the error of impossible inputs."""
     (result,) = predict_stocks([stock], estimators, evidence, seed)
     if isinstance(result, InputError):
         raise result
@@ -88,10 +89,12 @@ def predict_stock(
 
 
 def lacking(estimator: Estimator, missing: list[str]) -> Skipped:
+    """Say that an estimator was skipped for want of these inputs."""
     return Skipped(estimator.id, f"Needs {', '.join(missing)}.", missing)
 
 
 def why_withheld(m: float) -> str:
+    """Say why a formula's value is not given as an M."""
     if not math.isfinite(m):
         return "The formula is undefined for these inputs."
     if m < 0:

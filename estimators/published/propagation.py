@@ -86,6 +86,7 @@ def _draw(name: str, stocks: Columns, quantiles: Array) -> Array:
 
 
 def summarise(centre: float, ordered: Array) -> InputSpread:
+    """Measure the spread about `centre` of the sorted draws of M."""
     if not len(ordered):
         return InputSpread(0.0, centre, centre, lost=1.0)
     tail = int(0.025 * len(ordered))

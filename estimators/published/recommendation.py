@@ -108,6 +108,7 @@ class StudyChoice:
 
 
 def recommend(estimates: Mapping[str, Estimate], taxonomy: Taxonomy) -> Recommendation | None:
+    """Choose the first of the `PREFERENCES` that has an estimate and suits the stock."""
     for preference in PREFERENCES:
         best = estimates.get(preference.estimator)
         if best and preference.taxa.includes(taxonomy):
@@ -116,6 +117,7 @@ def recommend(estimates: Mapping[str, Estimate], taxonomy: Taxonomy) -> Recommen
 
 
 def compare_studies(estimates: Mapping[str, Estimate], recommended_m: float) -> list[StudyChoice]:
+    """Give the estimate that each recent study advises, beside the recommended one."""
     choices = []
     for study in _STUDIES:
         if choice := estimates.get(study.with_tmax) or estimates.get(study.without_tmax):

@@ -56,6 +56,6 @@ DUREUIL_TMAX = {"tmax": (0.73, 131.5)}
 
 
 def then_refit_error(sd: float, n: int) -> StatedError:
-    """Then et al. give these errors only on the raw scale, where they make no usable interval."""
+    """State the error of one of Then's fits on the log scale, since theirs is on the raw one."""
     source = f"leave-one-out error of this model refitted to Then et al.'s {n} records"
     return StatedError(sd, source, basis="reference")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from estimators.taxonomy import TAXON_FIELDS
+from estimators.taxonomy import ELASMOBRANCH_CLASSES, TAXON_FIELDS
 
 RANKS = TAXON_FIELDS  # its released name
 # Keyed by TAXON_FIELDS. What is unknown is absent.
@@ -39,7 +39,7 @@ def _names(text: str) -> frozenset[str]:
     return frozenset(text.casefold().split())
 
 
-_CARTILAGINOUS = _names("Elasmobranchii Chondrichthyes")
+_CARTILAGINOUS = _names(" ".join(ELASMOBRANCH_CLASSES))
 _BONY = _names("Actinopterygii Actinopteri Teleostei Osteichthyes Chondrostei Holostei")
 _OTHER_FISH = _names(
     "Holocephali Cladistii Sarcopterygii Dipneusti Coelacanthi Myxini Cephalaspidomorphi "

@@ -20,6 +20,7 @@ ROUNDING = 1e-13
 
 
 def slices(total: int, size: int) -> Iterator[slice]:
+    """Split `total` items into slices of at most `size`."""
     size = max(size, 1)
     return (slice(start, min(start + size, total)) for start in range(0, total, size))
 

@@ -66,6 +66,7 @@ def bootstrap(
     level: float = 0.95,
     progress: Progress = no_progress,
 ) -> Bootstrap:
+    """Resample species for standard errors and BCa intervals of the coefficients."""
     if not isinstance(fit, FormFit):
         raise InputError(f"The model {fit.model.id} cannot be bootstrapped.", "bootstrap")
     if sample.n_groups < LEAST_SPECIES:

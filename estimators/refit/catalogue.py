@@ -141,6 +141,7 @@ MODELS: dict[str, Model] = {model.id: model for model in (*_FIXED.values(), *_WI
 
 
 def find_model(model_id: str, options: Options | None = None, field: str = "model") -> Model:
+    """Find a model by its id and give it these options, or say which was probably meant."""
     if model_id not in MODELS:
         near = get_close_matches(model_id, MODELS, n=1)
         hint = f"Did you mean '{near[0]}'?" if near else f"The models are {', '.join(MODELS)}."

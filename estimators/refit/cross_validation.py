@@ -23,6 +23,7 @@ class CrossValidation:
 
 
 def require_species(species: int) -> None:
+    """Refuse too few species to cross-validate."""
     if species < LEAST_SPECIES:
         raise FitError(
             f"Too few species: cross-validation needs at least {LEAST_SPECIES}, and the "
@@ -44,7 +45,7 @@ def assign_folds(sample: Sample, folds: int | None, repeats: int, seed: int) -> 
 def cross_validate(
     fit: Fit, sample: Sample, folds: Integers, progress: Progress = no_progress
 ) -> CrossValidation:
-    """Refuses if any fold fails: an error over the other folds would flatter the model."""
+    """Predict each record without its fold. Refuses if a fold fails, which would flatter it."""
     predicted = fit.held_out(sample, folds, progress)
     lost = ~np.isfinite(predicted).all(axis=0)
     if lost.any():

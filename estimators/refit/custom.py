@@ -12,11 +12,11 @@ from estimators.refit.forms.log_linear import LogLinear
 from estimators.refit.model import Model, Options
 from estimators.refit.sample import Sample
 from estimators.refit.terms import TERMS, indicator
+from estimators.taxonomy import ELASMOBRANCH_CLASSES
 from estimators.warnings import CodedWarning
 
 # The values of `taxon`, and the field that each reads.
 TAXON_FIELDS = {"elasmobranch": "class", "class": "class", "order": "order", "family": "family"}
-ELASMOBRANCH_CLASSES = ("Elasmobranchii", "Chondrichthyes")
 # A taxon with fewer species would be fitted to its own noise, and vanish from many resamples.
 LEAST_SPECIES = 3
 

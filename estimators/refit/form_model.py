@@ -12,14 +12,7 @@ from estimators.refit.batched import slices
 from estimators.refit.forms.base import Form, on_scale
 from estimators.refit.intervals import LogScatter
 from estimators.refit.model import Coefficient, Fit, Model, Predicted
-from estimators.refit.sample import (
-    TEXT_FIELDS,
-    Columns,
-    Floats,
-    Integers,
-    Progress,
-    Sample,
-)
+from estimators.refit.sample import TEXT_FIELDS, Columns, Floats, Integers, Progress, Sample
 from estimators.refit.terms import design, inputs_of
 
 SPARE_RECORDS = 2
@@ -39,6 +32,7 @@ def letters(count: int) -> list[str]:
 
 
 def check_support(model_id: str, form: Form, sample: Sample) -> None:
+    """Refuse records that are too few, or too alike, to estimate each coefficient."""
     least = max(len(form.meanings), len(form.terms) + 1) + SPARE_RECORDS
     if sample.n < least:
         raise FitError(

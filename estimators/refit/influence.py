@@ -46,6 +46,7 @@ def _suspects(fit: FormFit, sample: Sample, fitted: Floats, residuals: Floats) -
 
 
 def influence(fit: Fit, sample: Sample) -> Influence:
+    """Refit without each record, for its Cook's distance and the coefficients without it."""
     distance = np.full(sample.n, np.nan)
     without = np.full((sample.n, len(fit.coefficients)), np.nan)
     if not isinstance(fit, FormFit):

@@ -24,6 +24,7 @@ class LogScatter:
 
     @classmethod
     def of(cls, form: Form, columns: Columns) -> "LogScatter":
+        """Measure the scatter of ln M about the log-linear fit of a form's terms."""
         x, y = design(form.terms, columns), np.log(columns["m"]) - form.offsets(columns)
         coefficients = least_squares(x, y, np.ones((1, len(y))))[0]
         df = x.shape[0] - x.shape[1]
@@ -31,6 +32,7 @@ class LogScatter:
         return cls(coefficients.tolist(), unscaled_covariance(x).tolist(), sd, df)
 
     def limits(self, form: Form, columns: Columns, level: float) -> tuple[Floats, Floats]:
+        """Give the lower and upper ends of each stock's prediction interval."""
         x = design(form.terms, columns)
         centre = x @ np.array(self.coefficients) + form.offsets(columns)
         leverage = ((x @ np.array(self.unscaled_covariance)) * x).sum(axis=1)

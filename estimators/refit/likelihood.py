@@ -59,7 +59,7 @@ def _is_nested(simpler: Form, fuller: Form, columns: Columns) -> bool:
 
 
 def nested_test(simpler: Fit, fuller: Fit, sample: Sample) -> NestedTest:
-    """Both fits must be to `sample`."""
+    """Test the fuller fit against the simpler by χ² and F. Both must be fits to `sample`."""
     if not (
         isinstance(simpler, FormFit)
         and isinstance(fuller, FormFit)

@@ -23,6 +23,7 @@ class Errors:
 
 
 def finite(value: float | np.floating) -> float | None:
+    """Give a number as a float, or None if it is not finite."""
     return float(value) if np.isfinite(value) else None
 
 

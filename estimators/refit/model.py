@@ -83,6 +83,7 @@ class Model(ABC):
         return ()
 
     def with_options(self, options: Options) -> "Model":
+        """Configure the model, and refuse an option that it does not take."""
         for name in options:
             if name not in self.options:
                 raise InputError(f"The model {self.id} takes no option '{name}'.", name)
@@ -100,11 +101,12 @@ class Model(ABC):
         return self
 
     def sample(self, frame: pd.DataFrame) -> Sample:
+        """Take from a table of records the columns that the model uses."""
         return Sample.of(frame, (*self.needs, *self.optional))
 
     @abstractmethod
     def fit(self, sample: Sample) -> "Fit":
-        """Raises FitError if the records cannot support the model."""
+        """Fit the model, or raise FitError if the records cannot support it."""
 
     @abstractmethod
     def restore(self, document: Mapping[str, Any]) -> "Fit":
@@ -133,7 +135,8 @@ class Fit(ABC):
     def equation(self) -> str: ...
 
     @abstractmethod
-    def predict(self, columns: Columns, level: float = 0.95) -> Predicted: ...
+    def predict(self, columns: Columns, level: float = 0.95) -> Predicted:
+        """Give M and its prediction interval for each stock."""
 
     @abstractmethod
     def held_out(self, sample: Sample, folds: Integers, progress: Progress) -> Floats:

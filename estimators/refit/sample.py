@@ -46,7 +46,7 @@ class Sample:
 
     @classmethod
     def of(cls, frame: pd.DataFrame, fields: Iterable[str]) -> "Sample":
-        """`frame` holds `m`, `group` (the species unit) and `fields`.
+        """Make a sample from a table with `m`, `group` (the species) and `fields`.
 
         Sorting by content makes a seed mean the same resamples on any database.
         """

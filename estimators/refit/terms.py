@@ -21,6 +21,7 @@ class Term:
 
 
 def ln(field: str, symbol: str) -> Term:
+    """Make the term for the logarithm of a field."""
     return Term(f"ln {symbol}", (field,), lambda columns: np.log(columns[field]), symbol)
 
 
@@ -66,6 +67,7 @@ TERMS = {
 
 
 def inputs_of(terms: Iterable[Term | None]) -> tuple[str, ...]:
+    """List the fields that these terms read, each once."""
     return tuple(dict.fromkeys(field for term in terms if term for field in term.inputs))
 
 
@@ -76,10 +78,11 @@ def design(terms: Sequence[Term], columns: Columns) -> Floats:
 
 
 def times(coefficient: str, label: str) -> str:
+    """Write a coefficient times a term."""
     return f"{coefficient}{label}" if label.startswith("/") else f"{coefficient} {label}"
 
 
 def written_sum(coefficients: Sequence[str], terms: Sequence[Term]) -> str:
-    """For example "1.717 - 1.011 ln tmax", from the intercept and the slopes as text."""
+    """Write an intercept and slopes as a sum, such as "1.717 - 1.011 ln tmax"."""
     slopes = (times(slope, term.label) for slope, term in zip(coefficients[1:], terms, strict=True))
     return " + ".join([coefficients[0], *slopes]).replace("+ -", "- ")

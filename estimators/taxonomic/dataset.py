@@ -59,6 +59,7 @@ class Training:
         return variance_settings(len(self.traits), len(self.usual), self.slopes)
 
     def rows(self, chosen: Integers) -> "Training":
+        """Keep only the chosen records."""
         return replace(
             self,
             lineages=[self.lineages[row] for row in chosen],
@@ -81,7 +82,7 @@ class Training:
         return Problem(tree, np.column_stack([columns, np.log(self.m)]), 1 + len(self.traits))
 
     def require_holdout(self, rank: str) -> None:
-        """Enough species must be left whichever taxon of this rank is held out."""
+        """Refuse records that leave too few species when a taxon of this rank is held out."""
         nodes = self.problem.tree.nodes
         pairs = np.unique(np.column_stack([nodes[level_of(rank)], nodes[-1]]), axis=0)
         left = len(pairs) - int(np.bincount(pairs[:, 0]).max())
@@ -102,6 +103,7 @@ def predictor_columns(
     lineages: Sequence[Lineage],
     values: Mapping[str, Floats],
 ) -> Floats:
+    """Build the model's columns: ones, the traits, and what is usual among relatives."""
     return np.column_stack(
         [
             trait_columns(traits, values, len(lineages)),
@@ -140,6 +142,7 @@ class Dataset:
         return np.flatnonzero(without_repeats(known, self._links))
 
     def training(self, traits: Traits) -> Training:
+        """Gather the records that have these traits, ready to fit."""
         return Training(
             self.lineages,
             self.records["m"].to_numpy(dtype=float),

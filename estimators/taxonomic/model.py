@@ -7,16 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.refit.sample import Floats
+from estimators.taxonomic import elimination
 from estimators.taxonomic.dataset import Training, predictor_columns
-from estimators.taxonomic.elimination import (
-    Problem,
-    climb,
-    covariances_by_level,
-    means_by_level,
-    reml_criterion,
-    sum_of_squares,
-    weights_of,
-)
 from estimators.taxonomic.traits import UsualValue, to_natural_scale
 from estimators.taxonomic.tree import Lineage, TaxonIndex
 
@@ -47,7 +39,7 @@ class TaxonomicModel:
     ranges: dict[str, tuple[float, float]]
 
     def predict(self, lineages: Sequence[Lineage], values: Mapping[str, Floats]) -> LogNormal:
-        """Each stock is answered by the lowest of its taxa that has records."""
+        """Predict ln M and its SD, from the lowest of each stock's taxa that has records."""
         columns = predictor_columns(self.traits, self.usual, lineages, values)
         nodes = self.taxon_index.nodes(lineages)
         variance = np.empty(len(nodes))
@@ -72,15 +64,17 @@ class TaxonomicModel:
 
 
 def fit(training: Training) -> TaxonomicModel:
+    """Fit the model, averaging over the settings of its variances by their REML weights."""
     problem = training.problem
     settings = training.settings
     criteria = [
-        reml_criterion(
-            climb(problem, settings.ratios[..., part])[0].above, problem.degrees_of_freedom
+        elimination.reml_criterion(
+            elimination.climb(problem, settings.ratios[..., part])[0].above,
+            problem.degrees_of_freedom,
         )
         for part in problem.batches(len(settings.designs))
     ]
-    weights = weights_of(np.concatenate(criteria, axis=1)[0])
+    weights = elimination.weights_of(np.concatenate(criteria, axis=1)[0])
     kept = weights > _NEGLIGIBLE_WEIGHT
     coefficients, spread, root_covariance = average(
         problem, settings.ratios[..., kept], weights[kept] / weights[kept].sum()
@@ -98,7 +92,9 @@ def fit(training: Training) -> TaxonomicModel:
     )
 
 
-def average(problem: Problem, ratios: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
+def average(
+    problem: elimination.Problem, ratios: Floats, weights: Floats
+) -> tuple[Floats, Floats, Floats]:
     """Each node's coefficients and spread, and the root's covariance, over weighted settings."""
     sizes = [len(level) for level in problem.tree.names]
     width = ratios.shape[1]
@@ -106,11 +102,15 @@ def average(problem: Problem, ratios: Floats, weights: Floats) -> tuple[Floats, 
     moments = np.zeros((sum(sizes), width, width))
     unseen = np.zeros((len(sizes), width))
     for part in problem.batches(len(weights)):
-        levels = climb(problem, ratios[..., part])
+        levels = elimination.climb(problem, ratios[..., part])
         weight = weights[part]
-        scale = weight * sum_of_squares(levels[0].above)[0] / (problem.degrees_of_freedom - 2)
-        means = np.concatenate(list(means_by_level(problem.tree, levels)))
-        covariances = np.concatenate(list(covariances_by_level(problem.tree, levels)))
+        scale = (
+            weight
+            * elimination.sum_of_squares(levels[0].above)[0]
+            / (problem.degrees_of_freedom - 2)
+        )
+        means = np.concatenate(list(elimination.means_by_level(problem.tree, levels)))
+        covariances = np.concatenate(list(elimination.covariances_by_level(problem.tree, levels)))
         coefficients += means @ weight
         moments += covariances @ scale + (means * weight) @ means.transpose(0, 2, 1)
         # A new record also draws effects for the ranks beneath its node, and an error of its own.

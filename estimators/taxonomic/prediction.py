@@ -55,6 +55,7 @@ class Answer:
 def answers(
     model: TaxonomicModel, lineages: Sequence[Lineage], values: Mapping[str, Floats]
 ) -> list[Answer]:
+    """Give each stock's prior for M, and the relatives that informed it."""
     log_means, log_sds = (each.tolist() for each in model.predict(lineages, values))
     factors = model.factors(lineages, values).tolist()
     taxa = {lineage: model.taxon_index.taxa(lineage) for lineage in set(lineages)}

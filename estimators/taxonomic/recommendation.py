@@ -20,20 +20,13 @@ from estimators.published.recommendation import PREFERENCES, recommend
 from estimators.published.results import Estimate, Skipped, StockResult
 from estimators.published.taxa import FISH
 from estimators.refit.sample import Floats
-from estimators.taxonomic import TAXONOMIC
+from estimators.taxonomic import TAXONOMIC, validation
 from estimators.taxonomic.dataset import ENOUGH_SPECIES, Dataset, Traits, adult_fishes
 from estimators.taxonomic.model import TaxonomicModel, fit
 from estimators.taxonomic.prediction import Answer, answers, input_spreads, stock_warnings
 from estimators.taxonomic.synonyms import has_one_name
 from estimators.taxonomic.traits import TRAITS
 from estimators.taxonomic.tree import Lineage
-from estimators.taxonomic.validation import (
-    THE_MEAN,
-    Verdict,
-    compare_errors,
-    errors_of_the_mean,
-    leave_out,
-)
 from estimators.warnings import CodedWarning, code_of
 
 # A stock whose closest records are in its family is like a genus that the model has not seen.
@@ -60,11 +53,11 @@ class Trial:
     rmse_log: float
     rival_rmse_log: float
     se: float
-    verdict: Verdict
+    verdict: validation.Verdict
 
     @property
     def sentence(self) -> str:
-        baseline = "the mean of all fishes" if self.rival == THE_MEAN else self.rival
+        baseline = "the mean of all fishes" if self.rival == validation.THE_MEAN else self.rival
         outcome = {"win": "beats", "tie": "is no clear gain on", "loss": "is worse than"}
         return (
             f"On {self.n_species} species in this database, with each {self.held_out} held out in "
@@ -183,7 +176,9 @@ class Recommender:
             best = recommend(result.estimates, stock.taxonomy)
             rank = RANK_HELD_OUT[answer.relatives[0].rank]
             with self._lock:
-                trial = self._trial(model.traits, rank, best.estimator if best else THE_MEAN)
+                trial = self._trial(
+                    model.traits, rank, best.estimator if best else validation.THE_MEAN
+                )
         wins, reason = _judgement(model, known, answer, trial)
         return estimate, TaxonomicReport(
             **{name: getattr(answer, name) for name in Answer.__slots__},
@@ -202,14 +197,14 @@ class Recommender:
 
     def _held_out_errors(self, traits: Traits, rank: str) -> Floats:
         training = self._dataset.training(traits)
-        return np.log(training.m) - leave_out(training, rank).log_mean
+        return np.log(training.m) - validation.leave_out(training, rank).log_mean
 
     def _run_trial(self, traits: Traits, rank: str, baseline: str) -> Trial | None:
         """A formula is tried only on the taxa that it is recommended for. None if too few."""
         training = self._dataset.training(traits)
         try:
-            if baseline == THE_MEAN:
-                theirs = errors_of_the_mean(training, rank)
+            if baseline == validation.THE_MEAN:
+                theirs = validation.errors_of_the_mean(training, rank)
             else:
                 taxa = next(each.taxa for each in PREFERENCES if each.estimator == baseline)
                 theirs = self._dataset.errors_of(ESTIMATORS[baseline], traits, taxa)
@@ -217,7 +212,9 @@ class Recommender:
             species = [training.lineages[row].species for row in both]
             if len(set(species)) < ENOUGH_SPECIES:
                 return None
-            result = compare_errors(self._errors(traits, rank)[both], theirs[both], species)
+            result = validation.compare_errors(
+                self._errors(traits, rank)[both], theirs[both], species
+            )
         except FitError:
             return None
         return Trial(baseline, rank, *result, result.verdict)

@@ -25,6 +25,7 @@ def _unpacked(document: Mapping[str, Any]) -> Floats:
 
 
 def usual_to_document(usual: tuple[UsualValue, ...]) -> list[dict[str, Any]]:
+    """Write the relatives' usual values as JSON."""
     return [
         {
             "trait": each.trait,
@@ -36,6 +37,7 @@ def usual_to_document(usual: tuple[UsualValue, ...]) -> list[dict[str, Any]]:
 
 
 def usual_from_document(documents: list[dict[str, Any]]) -> tuple[UsualValue, ...]:
+    """Read what `usual_to_document` wrote."""
     return tuple(
         UsualValue(each["trait"], TaxonIndex(**each["census"]), _unpacked(each["departures"]))
         for each in documents
@@ -43,7 +45,7 @@ def usual_from_document(documents: list[dict[str, Any]]) -> tuple[UsualValue, ..
 
 
 def model_to_document(model: TaxonomicModel) -> dict[str, Any]:
-    """Without the usual values, which the models of one fit share."""
+    """Write a model as JSON, without the usual values, which the models of a fit share."""
     return {
         "traits": list(model.traits),
         "has_usual": bool(model.usual),
@@ -57,6 +59,7 @@ def model_to_document(model: TaxonomicModel) -> dict[str, Any]:
 def model_from_document(
     document: Mapping[str, Any], usual: tuple[UsualValue, ...]
 ) -> TaxonomicModel:
+    """Read what `model_to_document` wrote."""
     return TaxonomicModel(
         traits=tuple(document["traits"]),
         usual=usual if document["has_usual"] else (),

@@ -38,6 +38,7 @@ TRAITS = {
 
 
 def ordered_traits(names: Iterable[str]) -> tuple[str, ...]:
+    """Put traits in the model's own order, and refuse an unknown one."""
     wanted = set(names)
     if unknown := sorted(wanted - set(TRAITS)):
         raise InputError(
@@ -49,6 +50,7 @@ def ordered_traits(names: Iterable[str]) -> tuple[str, ...]:
 
 
 def standardised(name: str, values: Floats) -> Floats:
+    """Put a trait on the model's scale, and refuse a value that is missing or impossible."""
     trait = TRAITS[name]
     values = np.asarray(values, dtype=float)
     if not np.isfinite(values).all():
@@ -86,7 +88,7 @@ class UsualValue:
 
 
 def relatives_help(traits: Collection[str]) -> bool:
-    """They gain nothing in cross-validation once the stock's own longevity is known."""
+    """Tell whether to use relatives' traits, which gain nothing once longevity is known."""
     return "tmax" not in traits
 
 

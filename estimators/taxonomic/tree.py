@@ -37,6 +37,7 @@ LEVELS = len(TREE_RANKS) + 1
 
 
 def level_of(rank: str) -> int:
+    """Give the depth of a rank in the tree, whose root is 0."""
     return TREE_RANKS.index(rank) + 1
 
 
@@ -58,6 +59,7 @@ class Tree:
 
     @classmethod
     def of(cls, lineages: Sequence[Lineage]) -> "Tree":
+        """Build the tree that holds these lineages."""
         names: list[list[str]] = []
         nodes: list[Integers] = []
         for column in [[""] * len(lineages), *_nested_names(lineages)]:
@@ -124,6 +126,7 @@ class TaxonIndex:
 
     @classmethod
     def of(cls, tree: Tree) -> "TaxonIndex":
+        """Index the taxa of a tree, with how many records each species has."""
         parents = [level.tolist() for level in tree.parents]
         return cls(tree.names, parents, np.bincount(tree.nodes[-1]).tolist())
 
@@ -150,6 +153,7 @@ class TaxonIndex:
         return 0
 
     def nodes(self, lineages: Sequence[Lineage]) -> Integers:
+        """Give the `node` of each lineage."""
         return np.array([self.node(lineage) for lineage in lineages], dtype=np.intp)
 
     @cached_property

@@ -12,14 +12,8 @@ from scipy.special import ndtri
 from estimators.errors import FitError
 from estimators.published import ESTIMATORS
 from estimators.refit.sample import Floats, Integers, Progress
+from estimators.taxonomic import elimination
 from estimators.taxonomic.dataset import Dataset, Training, Traits
-from estimators.taxonomic.elimination import (
-    climb,
-    means_by_level,
-    reml_criterion,
-    weights_of,
-    without_own_taxon,
-)
 from estimators.taxonomic.model import LogNormal, fit
 from estimators.taxonomic.synonyms import has_one_name
 from estimators.taxonomic.traits import UsualValue
@@ -46,11 +40,11 @@ def leave_out(training: Training, rank: str = "species") -> LogNormal:
     training.require_holdout(rank)
     ratios = training.settings.ratios
     batches = [
-        without_own_taxon(problem, ratios[..., part], level)
+        elimination.without_own_taxon(problem, ratios[..., part], level)
         for part in problem.batches(ratios.shape[-1])
     ]
     means, variances, criteria = (np.hstack(parts) for parts in zip(*batches, strict=True))
-    weights = weights_of(criteria)
+    weights = elimination.weights_of(criteria)
     mean = (weights * means).sum(axis=1)
     variance = (weights * (variances + (means - mean[:, None]) ** 2)).sum(axis=1)
     return LogNormal(mean, np.sqrt(variance))
@@ -64,11 +58,11 @@ def log_means_without(training: Training, held: Integers) -> Floats:
     nodes = TaxonIndex.of(problem.tree).nodes([training.lineages[row] for row in held])
     means, criteria = [], []
     for part in problem.batches(ratios.shape[-1]):
-        levels = climb(problem, ratios[..., part])
-        coefficients = np.concatenate(list(means_by_level(problem.tree, levels)))
+        levels = elimination.climb(problem, ratios[..., part])
+        coefficients = np.concatenate(list(elimination.means_by_level(problem.tree, levels)))
         means.append(np.einsum("ni,nis->ns", columns, coefficients[nodes]))
-        criteria.append(reml_criterion(levels[0].above, problem.degrees_of_freedom)[0])
-    return np.asarray(np.hstack(means) @ weights_of(np.hstack(criteria)))
+        criteria.append(elimination.reml_criterion(levels[0].above, problem.degrees_of_freedom)[0])
+    return np.asarray(np.hstack(means) @ elimination.weights_of(np.hstack(criteria)))
 
 
 def errors_of_the_mean(training: Training, rank: str) -> Floats:

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from flask import Flask
 
-from service.api import interactive
+from service.api import openapi
 from service.api.routing import BLUEPRINTS, PREFIX
 
 # Modules of this package that declare routes, in the order of the description.
@@ -17,4 +17,4 @@ def register(app: Flask) -> None:
         import_module(f"{__name__}.{topic}")
     for blueprint in BLUEPRINTS.values():
         app.register_blueprint(blueprint, url_prefix=PREFIX)
-    app.register_blueprint(interactive.blueprint)
+    app.register_blueprint(openapi.blueprint)

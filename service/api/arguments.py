@@ -28,7 +28,7 @@ def parameter_names(model: type[BaseModel] | None) -> dict[str, Any]:
 
 
 def from_pairs(model: type[M], pairs: Pairs) -> M:
-    """A repeated name fills a list; for anything else it is an error, not a silent choice."""
+    """Validate names and values. A repeated name fills a list, or else is an error."""
     types = parameter_names(model)
     grouped: dict[str, list[str]] = {}
     for name, value in pairs:
@@ -52,13 +52,14 @@ def _takes_many(annotation: Any) -> bool:
 
 
 def filter_and_rest(model: type[BaseModel] | None, pairs: Pairs) -> tuple[Filter, Pairs]:
-    """Whatever is not one of the model's options belongs to the filter."""
+    """Split off the filter, which is whatever is not one of the model's options."""
     options, pairs = parameter_names(model), list(pairs)
     wanted = Filter.parse([pair for pair in pairs if pair[0] not in options], also_known=options)
     return wanted, [pair for pair in pairs if pair[0] in options]
 
 
 def is_form() -> bool:
+    """Tell whether the body is a multipart form."""
     return request.mimetype == "multipart/form-data"
 
 
@@ -80,6 +81,7 @@ def _size_of(file: IO[bytes]) -> int:
 
 
 def upload(name: str) -> Upload | None:
+    """Give the file sent under this name, if there is one."""
     files = request.files.getlist(name)
     if len(files) > 1:
         raise InvalidInputError(f"Send one file as {name!r}, not {len(files)}.", name)
@@ -88,6 +90,7 @@ def upload(name: str) -> Upload | None:
 
 
 def json_body(model: type[M], limits: Limits) -> M:
+    """Validate the JSON body, after checking its size and depth."""
     if is_form():
         raise UnsupportedMediaType("This route takes JSON, not a form.")
     body = request.get_data()

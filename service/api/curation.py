@@ -4,45 +4,32 @@ import inspect
 from functools import partial
 
 from db.accounts import User
-from db.curation import record_changes as record
-from db.curation import reference_changes as reference
 from db.curation.change import Change
-from db.curation.proposals import Submission
+from db.curation.proposals import CHANGES, Submission
 from service.api.routing import route
 from service.context import Context
 from service.usecases import checks, curation, imports, review
 from service.usecases.curation import Handling, Outcome
 from service.usecases.schema import Upload
 
-_CHANGE_ROUTES: dict[type[Change], str] = {
-    record.AddRecord: "POST /records",
-    record.CorrectRecord: "PATCH /records/<int:id>",
-    record.RetractRecord: "POST /records/<int:id>/retract",
-    record.RestoreRecord: "POST /records/<int:id>/restore",
-    record.Assess: "POST /records/<int:id>/assess",
-    record.LinkRecords: "POST /records/<int:id>/link",
-    record.UnlinkRecord: "POST /records/<int:id>/unlink",
-    record.CorrectValue: "PATCH /values/<int:id>",
-    record.RetractValue: "POST /values/<int:id>/retract",
-    record.RestoreValue: "POST /values/<int:id>/restore",
-    reference.AddSource: "POST /sources",
-    reference.CorrectSource: "PATCH /sources/<int:id>",
-    reference.RetractSource: "POST /sources/<int:id>/retract",
-    reference.RestoreSource: "POST /sources/<int:id>/restore",
-    reference.CorrectSpecies: "PATCH /species/<int:id>",
-    reference.MergeSpecies: "POST /species/<int:id>/merge",
-    reference.SaveFilter: "POST /subsets",
+# A change's action is a verb and a noun, as in "retract value". Its route follows from those.
+_PATHS = {
+    **{"record": "/records", "value": "/values", "source": "/sources"},
+    **{"species": "/species", "filter": "/subsets"},
 }
 _WHO = "A curator's change is applied at once. A contributor's is proposed for review (202)."
 
 
-def _declare_change(kind: type[Change], address: str) -> None:
+def _declare_change(kind: type[Change], verb: str, path: str) -> None:
     def view(context: Context, user: User, query: Handling, body: Change, id: int = 0) -> Outcome:
         return curation.submit(context, user, Submission(body, id), query)
 
     view.__doc__ = f"{kind.action.capitalize()}.\n\n{inspect.cleandoc(kind.__doc__ or '')} {_WHO}"
     view.__annotations__["body"] = kind
     name, statuses = kind.action.replace(" ", "_"), (200, 202) if kind.acts_on else (201, 200, 202)
+    address = f"POST {path}/<int:id>/{verb}" if kind.acts_on else f"POST {path}"
+    if verb == "correct":
+        address = f"PATCH {path}/<int:id>"
     route("curation", address, view, name, role="contributor", statuses=statuses)
 
 
@@ -62,8 +49,10 @@ def import_file(
     return curation.submit(context, user, submission, form.handling(query))
 
 
-for _kind, _address in _CHANGE_ROUTES.items():
-    _declare_change(_kind, _address)
+for _action, _kind in CHANGES.items():
+    _verb, _, _noun = _action.partition(" ")
+    if _noun:
+        _declare_change(_kind, _verb, _PATHS[_noun])
 add = partial(route, "curation")
 add("POST /imports", import_file, role="contributor", costly=True, statuses=(200, 202))
 add("GET /imports/template.csv", imports.template, "import_template")

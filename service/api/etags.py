@@ -11,7 +11,7 @@ from service.context import VERSION, Context
 
 
 def for_request(context: Context, path: str, path_parts: Mapping[str, object]) -> str | None:
-    """None unless this is a read whose every named state is a release."""
+    """Make the ETag of this request, if it is a read whose every named state is a release."""
     names = request.args.getlist("release")[:1]
     if path.startswith("/releases/"):
         names += map(str, path_parts.values())
@@ -29,10 +29,12 @@ def for_request(context: Context, path: str, path_parts: Mapping[str, object]) -
 
 
 def client_has(tag: str) -> bool:
+    """Tell whether the client already holds the reply with this ETag."""
     return tag in request.if_none_match.as_set(include_weak=True)
 
 
 def tagged(response: Response, tag: str) -> Response:
+    """Give a response its ETag."""
     # Weak, since a fit's last digits may differ between machines.
     response.set_etag(tag, weak=True)
     # A later natmort may add fields, so a cache should ask each time.

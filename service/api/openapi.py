@@ -1,9 +1,11 @@
-"""The OpenAPI description, assembled from the declared routes and their models."""
+"""The OpenAPI description, made from the declared routes, and its interactive page."""
 
 from functools import cache
 from http import HTTPStatus
+from importlib.resources import files
 from typing import Any
 
+from flask import Blueprint, Response, jsonify, request, send_from_directory
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode, models_json_schema
 
@@ -48,6 +50,7 @@ class _SchemaGenerator(GenerateJsonSchema):
 
 @cache
 def description() -> Json:
+    """Describe every route in OpenAPI."""
     wanted: list[tuple[type[BaseModel], JsonSchemaMode]] = [(Problem, "serialization")]
     for declared in ROUTES.values():
         for name in ("query", "form", "body", "return"):
@@ -189,3 +192,32 @@ def _without_null(schema: Json) -> Json:
     kept = {key: value for key, value in schema.items() if key != "anyOf" and value is not None}
     options = [option for option in schema.get("anyOf", ()) if option != {"type": "null"}]
     return kept | (options[0] if len(options) == 1 else {"anyOf": options} if options else {})
+
+
+blueprint = Blueprint(
+    "interactive", __name__, static_folder="static", static_url_path="/docs/static"
+)
+
+
+@blueprint.get("/openapi.json")
+def document() -> Response:
+    """Send the description."""
+    return jsonify(description() | {"servers": [{"url": request.script_root or "/"}]})
+
+
+@blueprint.get("/docs/")
+def page() -> Response:
+    """Send the interactive page."""
+    response = blueprint.send_static_file("api-page.html")
+    # Swagger UI styles its elements inline.
+    response.headers["Content-Security-Policy"] = (
+        "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+        "frame-ancestors 'none'"
+    )
+    return response
+
+
+@blueprint.get("/docs/assets/<any('swagger-ui.css', 'swagger-ui-bundle.js'):name>")
+def asset(name: str) -> Response:
+    """Send one of the page's files from the installed Swagger UI."""
+    return send_from_directory(str(files("flask_swagger_ui") / "dist"), name)

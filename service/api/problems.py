@@ -40,6 +40,7 @@ class Problem(Reply):
 
 
 def problem_for(error: Exception) -> Problem:
+    """Describe an error with its HTTP status. An unexpected one is logged, not shown."""
     if isinstance(error, ValidationError) and not _is_reply(error.title):
         error = refusal(error)
     status, detail = 422, str(error)
@@ -96,6 +97,7 @@ def _printable(text: str) -> str:
 
 
 def problem_response(error: Exception) -> Response:
+    """Answer an error with a problem document."""
     problem = problem_for(error)
     response = Response(problem.as_json(), problem.status, mimetype=MEDIA_TYPE)
     if isinstance(error, HTTPException):

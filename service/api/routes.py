@@ -7,25 +7,9 @@ from db.errors import InvalidInputError
 from db.validation import Request
 from service.api.routing import route
 from service.context import Context
-from service.usecases import (
-    direct,
-    record_detail,
-    records,
-    reference,
-    release_diff,
-    releases,
-    species,
-)
-from service.usecases.fits import (
-    comparisons,
-    models,
-    nested,
-    report,
-    reproduce,
-    robustness,
-    saved,
-    tables,
-)
+from service.usecases import direct, record_detail, records, reference, releases, species
+from service.usecases.fits import comparisons, models, nested, report, reproduce, saved, tables
+from service.usecases.fits.robustness import check_robustness
 from service.usecases.predictions import batch, catalogue, curves, priors, single
 from service.usecases.predictions.batch import Batch, BatchPrediction, BatchRequest, SheetRequest
 from service.usecases.schema import Download, Upload
@@ -84,22 +68,10 @@ add("GET /reproduction", reproduce.reproduce, "reproduction")
 add = partial(route, "comparisons", costly=True)
 add("GET /comparisons", comparisons.compare, "comparison", csv=tables.comparison_table)
 add("GET /nested-tests", nested.compare_nested, "nested_test", csv=tables.nested_table)
-add(
-    "GET /robustness/<model>",
-    robustness.check_robustness,
-    "robustness",
-    csv=tables.robustness_table,
-)
+add("GET /robustness/<model>", check_robustness, "robustness", csv=tables.robustness_table)
 
 add = partial(route, "saved_fits")
-add(
-    "POST /saved-fits",
-    saved.save_from_body,
-    "save_fit",
-    role="contributor",
-    costly=True,
-    statuses=(201,),
-)
+add("POST /saved-fits", saved.save_fit, role="contributor", costly=True, statuses=(201,))
 add("GET /saved-fits", saved.list_saved_fits, csv=tables.saved_list_table)
 add("GET /saved-fits/<name>", saved.saved_fit, "get_saved_fit", csv=tables.saved_table)
 add("POST /saved-fits/<name>/predictions", saved.saved_fit, "predict_from_saved_fit", costly=True)
@@ -142,12 +114,7 @@ add = partial(route, "releases")
 add("GET /releases", releases.list_releases)
 add("POST /releases", releases.create_release, role="curator", statuses=(201,))
 add("GET /releases/<name>", releases.get_release)
-add("GET /releases/<name>/diff/<other>", release_diff.diff, costly=True)
-add("GET /releases/<name>/diff/<other>/changes.csv", release_diff.diff_csv, costly=True)
-add(
-    "GET /releases/<name>/export",
-    releases.export_release,
-    "export",
-    costly=True,
-    media_type="application/zip",
-)
+add("GET /releases/<name>/diff/<other>", releases.diff, costly=True)
+add("GET /releases/<name>/diff/<other>/changes.csv", releases.diff_csv, costly=True)
+add_zip = partial(add, costly=True, media_type="application/zip")
+add_zip("GET /releases/<name>/export", releases.export_release, "export")

@@ -65,6 +65,7 @@ class Route:
         return next(models, None)
 
     def is_optional(self, name: str) -> bool:
+        """Tell whether a body, form or file may be left out."""
         return NoneType in get_args(self.hints[name])
 
     @property
@@ -81,6 +82,7 @@ BLUEPRINTS: dict[str, Blueprint] = {}  # by topic
 
 
 def current_context() -> Context:
+    """Give the context of the application that is answering."""
     context: Context = current_app.extensions["natmort"]
     return context
 
@@ -192,6 +194,7 @@ def _links_under_prefix(document: str) -> str:
 
 
 def from_query(declared: Route) -> dict[str, object]:
+    """Read the query string as the route's filter and request."""
     given: dict[str, object] = {}
     pairs: arguments.Pairs = request.args.items(multi=True)
     if "wanted" in declared.hints:
@@ -219,6 +222,7 @@ def _from_body(declared: Route, context: Context) -> dict[str, object]:
 
 
 def download_response(download: Download) -> Response:
+    """Send a download as an attachment."""
     response = rate_limits.streamed(download.chunks, download.media_type)
     filename = secure_filename(download.filename) or "download"
     response.headers.set("Content-Disposition", "attachment", filename=filename)

@@ -21,16 +21,16 @@ COMMANDS = {
     "estimators": "estimators:estimators",
     "fit": "fit:fit",
     "import": "imports:import_",
-    "m-at-age": "curves:m_at_age",
-    "m-at-length": "curves:m_at_length",
+    "m-at-age": "assessment:m_at_age",
+    "m-at-length": "assessment:m_at_length",
     "models": "fit:models",
     "nested-test": "compare:nested_test",
     "predict": "predict:predict",
-    "prior": "priors:prior",
+    "prior": "assessment:prior",
     "record": "curate:record",
     "records": "records:records",
     "release": "releases:release",
-    "reproduce": "reproduce:reproduce",
+    "reproduce": "verify:reproduce",
     "restore": "backup:restore",
     "review": "review:review",
     "robustness": "compare:robustness",
@@ -41,7 +41,7 @@ COMMANDS = {
     "subset": "curate:subset",
     "template": "imports:template",
     "user": "users:user",
-    "validate-taxonomic": "validate_taxonomic:validate_taxonomic",
+    "validate-taxonomic": "verify:validate_taxonomic",
     "value": "curate:value",
 }
 _FAULTS_SHOWN = 30
@@ -91,6 +91,7 @@ def natmort() -> None:
 
 
 def main() -> None:
+    """Run the `natmort` command."""
     # On Windows, output sent to a file would otherwise be in a code page that lacks χ and ∞.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

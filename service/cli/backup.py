@@ -5,16 +5,7 @@ from pathlib import Path
 import click
 
 from service.cli import common
-from service.context import Context
-from service.settings import Settings
 from service.usecases import backup as backups
-
-
-def _context_as_it_is() -> Context:
-    """Not prepared: the backup made before an upgrade must not be what does the upgrade."""
-    context = Context(Settings.from_environment())
-    click.get_current_context().call_on_close(context.database.close)
-    return context
 
 
 @click.command()
@@ -25,7 +16,8 @@ def backup(file: Path, as_json: bool) -> None:
 
     Given a folder, or nothing, the file is named after the time. The service can stay running.
     """
-    context = _context_as_it_is()
+    # The backup made before an upgrade must not be what does the upgrade.
+    context = common.open_context(prepare=False)
     if backups.is_new(context):
         common.warn(
             [f"There was no database at {context.database}, so this backup is of a new one."]
@@ -48,7 +40,7 @@ def backup(file: Path, as_json: bool) -> None:
 def restore(file: Path, replace: bool, as_json: bool) -> None:
     """Fill a new database from the backup FILE, all or nothing. Stop the service first."""
     with common.working(f"Restoring {file}"):
-        done = backups.restore(_context_as_it_is(), file, replace=replace)
+        done = backups.restore(common.open_context(prepare=False), file, replace=replace)
     if as_json:
         common.print_json(done)
         return

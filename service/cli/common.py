@@ -4,7 +4,6 @@ import getpass
 import os
 import re
 import sys
-import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -26,7 +25,7 @@ from db.records.filters import Filter
 from estimators.refit.sample import Progress
 from service.context import Context
 from service.settings import Settings
-from service.usecases.schema import Download, Reply, for_excel
+from service.usecases.schema import Download, Reply, for_excel, write_whole
 
 R = TypeVar("R", bound=Reply)
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -42,15 +41,15 @@ existing_file = click.Path(exists=True, dir_okay=False, path_type=Path)
 new_file = click.Path(dir_okay=False, path_type=Path)
 
 
-def open_context() -> Context:
-    """The prepared database, closed when the command ends."""
+def open_context(*, prepare: bool = True) -> Context:
+    """Open the database until the command ends. `prepare` creates or upgrades it first."""
     context = Context(Settings.from_environment())
     click.get_current_context().call_on_close(context.database.close)
-    return context.prepare()
+    return context.prepare() if prepare else context
 
 
 def command_line_user() -> User:
-    """Whoever can run commands on the database is a curator."""
+    """Name the user of this command. Whoever can run commands on the database is a curator."""
     try:
         name = os.environ.get("NATMORT_AUTHOR") or f"{getpass.getuser()} (command line)"
     except (OSError, KeyError):
@@ -59,6 +58,7 @@ def command_line_user() -> User:
 
 
 def split_pairs(texts: Iterable[str], option: str) -> list[tuple[str, str]]:
+    """Split each FIELD=VALUE that was given to `option`."""
     pairs = []
     for text in texts:
         name, equals, value = text.partition("=")
@@ -69,10 +69,12 @@ def split_pairs(texts: Iterable[str], option: str) -> list[tuple[str, str]]:
 
 
 def parse_filter(where: Iterable[str]) -> Filter:
+    """Read the `--where` options as a filter."""
     return Filter.parse(split_pairs(where, "--where"))
 
 
 def print_json(reply: Reply) -> None:
+    """Print a reply as the API sends it."""
     click.echo(reply.as_json())
 
 
@@ -82,18 +84,20 @@ def say(text: str = "") -> None:
 
 
 def warn(messages: Iterable[str]) -> None:
+    """Print each warning to standard error."""
     for message in messages:
         click.echo(f"Warning: {_CONTROL.sub('?', message)}", err=True)
 
 
 def shown(value: object) -> str:
+    """Write a value for a terminal, with numbers to four significant figures."""
     if isinstance(value, float):
         return f"{value:.4g}" if abs(value) < 10_000 else f"{value:.0f}"
     return "" if value is None else _CONTROL.sub("?", str(value))
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Numbers are shown to four significant figures, and are never cut short to fit."""
+    """Print rows in columns. A number is never cut short to fit."""
     rows = list(rows)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for index, header in enumerate(headers):
@@ -108,29 +112,23 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
 
 @contextmanager
 def working(message: str) -> Iterator[None]:
-    """A spinner on a terminal, while work of unknown length goes on."""
+    """Show a spinner on a terminal, while work of unknown length goes on."""
     with Console(stderr=True).status(Text(message)):
         yield
 
 
 def write_download(download: Download, path: Path | None) -> None:
-    """To standard output, or to a file that appears only once it is whole."""
-    if path is None:
+    """Write a download to a file, or else to standard output."""
+    if path:
+        write_whole(path, download.chunks)
+    else:
         sys.stdout.buffer.writelines(download.chunks)
         sys.stdout.buffer.flush()
-        return
-    if not path.parent.is_dir():
-        raise InvalidInputError(f"The folder {path.parent} does not exist.")
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".natmort-") as folder:
-        partial = Path(folder, "partial")
-        with partial.open("wb") as file:
-            file.writelines(download.chunks)
-        partial.replace(path)
 
 
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
-    """One bar for each stage, on standard error, and only on a terminal."""
+    """Show one bar for each stage, on standard error, and only on a terminal."""
     console = Console(stderr=True)
     tasks: dict[str, TaskID] = {}
     with ProgressBars(console=console, transient=True, disable=not console.is_terminal) as bars:

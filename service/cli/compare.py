@@ -11,11 +11,7 @@ from service.cli.options import options_from, request_from
 from service.usecases.fits import comparisons, tables
 from service.usecases.fits.nested import NestedReply, NestedRequest, compare_nested
 from service.usecases.fits.replies import CoefficientReply
-from service.usecases.fits.robustness import (
-    Robustness,
-    RobustnessRequest,
-    check_robustness,
-)
+from service.usecases.fits.robustness import Robustness, RobustnessRequest, check_robustness
 
 _MEASURES = ("rmse_log", "rmse", "r2", "mad", "relative_error", "smae", "smad", "aic")
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from urllib.parse import parse_qs
 
 import click
 
+from db.validation import validated
 from service.cli import common
 from service.cli.common import Output
 from service.cli.options import options_from, request_from
@@ -44,10 +46,10 @@ def fit(
         if save is None:
             reply = fit_model(context, model, wanted, request, progress)
         else:
-            user = common.command_line_user()
-            kept = saved.save_fit(
-                context, user, save, model, wanted, request, notes or "", progress
-            )
+            terms = parse_qs(wanted.query())
+            about = {"name": save, "notes": notes or "", "model": model, "filter": terms}
+            body = validated(saved.SaveBody, request.model_dump(exclude={"table"}) | about)
+            kept = saved.save_fit(context, common.command_line_user(), body, progress)
             reply = kept.fit.model_copy(update={"predictions": kept.predictions})
     output.show(
         kept if kept and output.as_json else reply,
@@ -59,6 +61,7 @@ def fit(
 
 
 def say_selection(reply: Selected) -> None:
+    """Print how many records were used, and which were left out."""
     common.say(f"{reply.n} records of {reply.n_species} species, from {reply.description}.")
     for each in reply.left_out:
         common.say(f"  Left out {each.count}: {each.reason}.")

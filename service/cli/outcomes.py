@@ -9,20 +9,16 @@ _ADDITIONS_SHOWN = 10
 
 
 def print_outcome(outcome: Outcome, as_json: bool) -> None:
+    """Print what a change did, or why it was not applied."""
     if as_json:
         common.print_json(outcome)
         return
     print_preview(outcome, list_changes=outcome.status == "dry_run" or not outcome.imported)
-    common.say(
-        {
-            "applied": f"Saved as revision {outcome.revision}.",
-            "unchanged": "Nothing changed.",
-            "dry_run": "This was a dry run: nothing was saved.",
-        }.get(outcome.status, f"Sent for review as proposal {outcome.proposal_id}.")
-    )
+    common.say(outcome.sentence)
 
 
 def print_preview(preview: Preview, list_changes: bool = True) -> None:
+    """Print the differences that a change makes, and the summary of an import."""
     if list_changes:
         print_differences(preview.changes)
     if preview.imported:
@@ -30,6 +26,7 @@ def print_preview(preview: Preview, list_changes: bool = True) -> None:
 
 
 def print_differences(changes: Differences) -> None:
+    """Print each changed field, and the first few additions."""
     hidden = changes.total - len(changes.items)
     additions = 0
     for item in changes.items:

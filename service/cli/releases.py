@@ -8,7 +8,7 @@ from db.validation import validated
 from service.cli import common
 from service.cli.options import options_from
 from service.cli.outcomes import print_differences
-from service.usecases import release_diff, releases
+from service.usecases import releases
 from service.usecases.schema import Paging
 
 release = click.Group("release", help="Name, compare, export and import frozen states.")
@@ -59,7 +59,7 @@ def list_releases(as_json: bool) -> None:
 @common.json_option
 def diff(a: str, b: str, as_json: bool) -> None:
     """Show what changed from release A to release B, or to the current state."""
-    found = release_diff.diff(common.open_context(), a, b, Paging())
+    found = releases.diff(common.open_context(), a, b, Paging())
     if as_json:
         common.print_json(found)
         return

@@ -14,19 +14,16 @@ from service.pages.sign_in import signed_in_user
 from service.pages.views import PAGE_SIZE, blueprint
 
 # Modules of this package that add views to the blueprint.
-TOPICS = (
-    *("predict", "stock_sheet", "explore", "refit", "records"),
-    *("changes", "review", "releases", "downloads"),
-)
+TOPICS = ("predict", "explore", "refit", "records", "changes", "review", "releases", "downloads")
 _FILTERS = (
+    *(formatting.rounded, formatting.shown, formatting.counted, formatting.percent),
     *(
-        formatting.rounded,
-        formatting.shown,
-        formatting.counted,
-        formatting.percent,
         formatting.moment,
+        formatting.decimals,
+        formatting.label,
+        formatting.unit,
+        formatting.label_with_unit,
     ),
-    *(formatting.decimals, formatting.label, formatting.unit, formatting.label_with_unit),
     *(formatting.symbols, formatting.formula, formatting.italicised, formatting.advice),
 )
 _FUNCTIONS = (
@@ -36,6 +33,7 @@ _FUNCTIONS = (
 
 
 def register(app: Flask) -> None:
+    """Add the pages to the application, with what their templates may call."""
     for topic in TOPICS:
         import_module(f"{__name__}.{topic}")
     app.register_blueprint(blueprint)

@@ -12,10 +12,9 @@ from db.vocabulary.fields import PARAMETERS
 from service.api.routing import current_context
 from service.pages import change_forms, formatting
 from service.pages.change_forms import SOURCE_OF, ChangeForm
-from service.pages.forms import tidied
 from service.pages.links import link
 from service.pages.sign_in import require_user, sign_in_first
-from service.pages.views import Attempt, attempt, blueprint
+from service.pages.views import Attempt, attempt, blueprint, tidied
 from service.usecases import curation, record_detail, reference, species
 from service.usecases.curation import Handling, Outcome
 from service.usecases.schema import AsOf
@@ -38,11 +37,13 @@ class Target:
 
 @blueprint.route("/curate/records/new", methods=_METHODS)
 def new_record() -> ResponseReturnValue:
+    """Serve the form that adds a record."""
     return sign_in_first() or _serve(change_forms.NEW_RECORD, None)
 
 
 @blueprint.route("/curate/subsets/new", methods=_METHODS)
 def new_subset() -> ResponseReturnValue:
+    """Serve the form that saves a filter."""
     return sign_in_first() or _serve(change_forms.NEW_SUBSET, None)
 
 
@@ -50,6 +51,7 @@ def new_subset() -> ResponseReturnValue:
     "/curate/<any(records, values, species, sources):kind>/<int:target>/<verb>", methods=_METHODS
 )
 def change(kind: str, target: int, verb: str) -> ResponseReturnValue:
+    """Serve a form that changes one record, value, species or source."""
     form = change_forms.FORMS.get((kind, verb)) or abort(404)
     return sign_in_first() or _serve(form, _target(kind, target))
 
@@ -89,7 +91,8 @@ def _serve(form: ChangeForm, target: Target | None) -> ResponseReturnValue:
         edits = {name: _posted(name) for name in form.fields if _posted(name) != seen[name]}
         outcome = attempt(lambda: _submit(form, target, edits))
         if outcome.value and outcome.value.status in ("applied", "proposed"):
-            return redirect(_announced(outcome.value, target), 303)
+            flash(outcome.value.sentence)
+            return redirect(_page_after(outcome.value, target), 303)
         meanwhile = {name: (seen[name], now) for name, now in current.items() if now != seen[name]}
     else:
         suggested = {name: request.args[name] for name in form.fields if name in request.args}
@@ -148,12 +151,9 @@ def _as_change(edits: Fields) -> dict[str, object]:
     return fields
 
 
-def _announced(outcome: Outcome, target: Target | None) -> str:
-    """Say what happened on the next page, and give that page's URL."""
+def _page_after(outcome: Outcome, target: Target | None) -> str:
     if outcome.status == "proposed":
-        flash("Sent for review. It takes effect when a curator accepts it.")
         return link("proposal", proposal_id=outcome.proposal_id)
-    flash(f"Saved as revision {outcome.revision}.")
     if outcome.record:
         return link("record", record_id=outcome.record["id"])
     return target.url if target else link("revision", revision_id=outcome.revision)

@@ -1,8 +1,8 @@
 """The CSV twins of the pages: the API's tables, marked so that Excel reads them as UTF-8."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from flask import Response
 
@@ -11,10 +11,9 @@ from service.pages.links import current_query
 from service.pages.views import asked, blueprint
 from service.rate_limits import costly
 from service.usecases import reference, releases, review, species
-from service.usecases.listing import Listing
-from service.usecases.schema import Download, Paging, csv_download, for_excel
+from service.usecases.record_detail import Revision
+from service.usecases.schema import Download, Listing, Paging, csv_download, for_excel
 
-P = TypeVar("P", bound=Paging)
 # By the name of the page's endpoint: its path, and the API's endpoint that makes the table.
 _FROM_THE_API = {
     "predictions_csv": ("predictions.csv", "predictions.predict_csv"),
@@ -26,6 +25,21 @@ _FROM_THE_API = {
     "ranking_csv": ("ranking.csv", "comparisons.comparison_csv"),
     "checks_csv": ("checks.csv", "curation.checks_csv"),
     "diff_csv": ("releases/<name>/diff/<other>.csv", "releases.diff_csv"),
+}
+# By the name of a listing: its use case, its request and its columns.
+_LISTINGS: dict[str, tuple[Callable[..., Listing[Any]], type[Paging], Sequence[str]]] = {
+    "species": (
+        species.list_species,
+        species.SpeciesRequest,
+        ("id", "name", "common_name", "genus", "family", "order", "class", "n_records"),
+    ),
+    "releases": (releases.list_releases, Paging, tuple(releases.Release.model_fields)),
+    "history": (reference.list_revisions, reference.PageAsOf, tuple(Revision.model_fields)),
+    "proposals": (
+        review.list_proposals,
+        review.ProposalsRequest,
+        ("id", "status", "author", "created_at", "reviewer", "review_reason", "revision_id"),
+    ),
 }
 
 
@@ -40,38 +54,8 @@ def _from_the_api(endpoint: str, **path_parts: str) -> Response:
     return costly(send)() if declared.costly else send()
 
 
-for _name, (_path, _endpoint) in _FROM_THE_API.items():
-    blueprint.add_url_rule(f"/csv/{_path}", _name, partial(_from_the_api, _endpoint))
-
-
-@blueprint.get("/csv/species.csv")
-def species_csv() -> Response:
-    columns = ("id", "name", "common_name", "genus", "family", "order", "class", "n_records")
-    return _every_page("species", columns, species.list_species, species.SpeciesRequest)
-
-
-@blueprint.get("/csv/releases.csv")
-def releases_csv() -> Response:
-    columns = tuple(releases.Release.model_fields)
-    return _every_page("releases", columns, releases.list_releases, Paging)
-
-
-@blueprint.get("/csv/history.csv")
-def history_csv() -> Response:
-    columns = ("id", "created_at", "author", "approved_by", "action", "reason")
-    return _every_page("history", columns, reference.list_revisions, reference.PageAsOf)
-
-
-@blueprint.get("/csv/proposals.csv")
-def proposals_csv() -> Response:
-    columns = ("id", "status", "author", "created_at", "reviewer", "review_reason", "revision_id")
-    return _every_page("proposals", columns, review.list_proposals, review.ProposalsRequest)
-
-
-def _every_page(
-    name: str, columns: tuple[str, ...], list_page: Callable[..., Listing[Any]], model: type[P]
-) -> Response:
-    context = current_context()
+def _every_page(name: str) -> Response:
+    context, (list_page, model, columns) = current_context(), _LISTINGS[name]
     size = min(1000, context.limits.page_size)
     first = asked(model, current_query().set(limit=size, offset=None))
     listing = list_page(context, first)
@@ -83,3 +67,9 @@ def _every_page(
             yield from (item.model_dump(mode="json") for item in listing.items)
 
     return download_response(for_excel(csv_download(f"{name}.csv", columns, rows(listing))))
+
+
+for _name, (_path, _endpoint) in _FROM_THE_API.items():
+    blueprint.add_url_rule(f"/csv/{_path}", _name, partial(_from_the_api, _endpoint))
+for _name in _LISTINGS:
+    blueprint.add_url_rule(f"/csv/{_name}.csv", f"{_name}_csv", partial(_every_page, _name))

@@ -30,6 +30,7 @@ _TESTS = {
 
 @blueprint.get("/explore")
 def explore() -> ResponseReturnValue:
+    """Show the records that pass the URL's filter."""
     context, query = current_context(), current_query()
     if query.only(_CONDITION):
         return redirect(here(_with_condition(query)))
@@ -108,6 +109,7 @@ def _fullest_axis(wanted: Filter) -> str:
 
 
 def axis_of(field: str) -> Axis:
+    """Make the axis for a field of a record."""
     return Axis(formatting.label_with_unit(field), log=browsing.is_logarithmic(field))
 
 

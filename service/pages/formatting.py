@@ -61,7 +61,7 @@ def rounded(value: float | None, digits: int = 3) -> str:
 
 
 def decimals(value: float | None) -> str:
-    """Errors are compared down a column, so all get three decimals."""
+    """Write an error to three decimals, so that a column of them can be compared."""
     return UNKNOWN if value is None else f"{value:z.3f}".replace("-", "−")
 
 
@@ -86,30 +86,36 @@ def shown(value: object, field: str = "") -> str:
 
 
 def counted(number: int, singular: str, plural: str = "") -> str:
+    """Write a number with its noun, as in "2 records"."""
     return f"{number:,} {singular if number == 1 else plural or singular + 's'}"
 
 
 def percent(share: float | None) -> str:
+    """Write a share as a percentage."""
     if share is not None and 0 < share < 1e-5:
         return "<0.001%"
     return UNKNOWN if share is None else f"{rounded(100 * share, 2)}%"
 
 
 def moment(when: datetime) -> str:
+    """Write a time in UTC, to the minute."""
     return f"{when:%Y-%m-%d %H:%M} UTC"
 
 
 def label(field: str) -> str:
+    """Name a field or an input for a reader."""
     if field in INPUTS and field not in FIELDS and field not in _LABELS:
         return INPUTS[field].label
     return _LABELS.get(field) or field.replace("_", " ").capitalize()
 
 
 def unit(field: str) -> str:
+    """Give the unit of a field or an input, if it has one."""
     return FIELDS[field].unit if field in FIELDS else INPUTS[field].unit if field in INPUTS else ""
 
 
 def label_with_unit(field: str) -> str:
+    """Name a field, as in "Linf (cm)"."""
     return label(field) + (f" ({unit(field)})" if unit(field) else "")
 
 
@@ -119,6 +125,7 @@ def symbols(text: str) -> Markup:
 
 
 def formula(text: str) -> Markup:
+    """Set a formula with raised exponents, subscripts and true minus signs."""
     raised = _EXPONENT.sub(lambda m: f"<sup>{m[1] or m[2]}</sup>", str(escape(text)))
     return symbols(Markup(_MINUS.sub("−", raised)))
 

@@ -24,6 +24,7 @@ class Query:
         return bool(self.all(name))
 
     def all(self, name: str) -> list[str]:
+        """Give every value of a name."""
         return [value for key, value in self.pairs if key == name]
 
     def listed(self, name: str) -> list[str]:
@@ -31,6 +32,7 @@ class Query:
         return [part.strip() for value in self.all(name) for part in value.split(",")]
 
     def get(self, name: str, default: str = "") -> str:
+        """Give the first value of a name."""
         return next(iter(self.all(name)), default)
 
     def spelt_like(self, name: str, value: str) -> str | None:
@@ -38,18 +40,23 @@ class Query:
         return next((each for each in self.all(name) if each.lower() == value.lower()), None)
 
     def only(self, names: Collection[str]) -> "Query":
+        """Keep these names alone."""
         return Query(tuple(pair for pair in self.pairs if pair[0] in names))
 
     def without(self, names: Collection[str]) -> "Query":
+        """Drop these names."""
         return Query(tuple(pair for pair in self.pairs if pair[0] not in names))
 
     def plus(self, name: str, value: object) -> "Query":
+        """Add one value, unless it is there."""
         return Query(tuple(dict.fromkeys([*self.pairs, (name, as_typed(value))])))
 
     def minus(self, name: str, value: str) -> "Query":
+        """Remove one value."""
         return Query(tuple(pair for pair in self.pairs if pair != (name, value)))
 
     def toggled(self, name: str, value: str) -> "Query":
+        """Remove the value if it is there, and otherwise add it."""
         return self.minus(name, value) if (name, value) in self.pairs else self.plus(name, value)
 
     def set(self, **values: object) -> "Query":
@@ -62,11 +69,12 @@ class Query:
 
 
 def current_query() -> Query:
+    """Give the query string of this request."""
     return Query(tuple(request.args.items(multi=True)))
 
 
 def link(endpoint: str, query: Query | None = None, anchor: str = "", **parts: Any) -> str:
-    """An endpoint without a dot is a page."""
+    """Make the URL of an endpoint. One without a dot is a page."""
     path = url_for(endpoint if "." in endpoint else f"pages.{endpoint}", **parts)
     return path + (f"?{urlencode(query.pairs)}" if query else "") + (anchor and f"#{anchor}")
 
@@ -82,4 +90,5 @@ def as_of() -> Query:
 
 
 def record_link(record_id: int) -> str:
+    """Make the URL of a record, in the release that is being read."""
     return link("record", as_of(), record_id=record_id)

@@ -1,17 +1,29 @@
-"""The home page: M for one stock, with its prior and M at age. And the catalogue of estimators."""
+"""Predict: M for one stock or a sheet of stocks, and the catalogue of estimators."""
 
-from flask import redirect, render_template
+from itertools import islice
+
+from flask import redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from estimators.published.inputs import INPUTS, SIZE_FIELDS, SPREAD_FIELDS
-from service.api.routing import current_context
+from service.api.routing import current_context, download_response
 from service.pages import predict_plots
 from service.pages.links import Query, current_query, here
-from service.pages.views import Attempt, asked, attempt, blueprint, names_of
+from service.pages.views import (
+    Attempt,
+    asked,
+    attempt,
+    blueprint,
+    chosen_file,
+    filled_fields,
+    names_of,
+)
+from service.rate_limits import costly
 from service.usecases import browsing, species
 from service.usecases.predictions import catalogue, curves, priors, single
+from service.usecases.predictions.batch import Batch, SheetRequest, predict_sheet
 from service.usecases.predictions.priors import PriorReply
-from service.usecases.schema import AsOf
+from service.usecases.schema import AsOf, for_excel
 
 _PRIOR_OPTIONS = ("pool", "log_sd", "phase")
 _AGE_OPTIONS = (
@@ -23,6 +35,7 @@ _DEFAULT_CURVE = "gislason2010"
 
 @blueprint.get("/")
 def predict() -> ResponseReturnValue:
+    """Show the estimates, prior and M at age for the stock in the URL."""
     context, query = current_context(), current_query()
     recorded = _recorded_species(query)
     histories = browsing.life_histories(recorded.value) if recorded.value else []
@@ -117,10 +130,41 @@ def _age_query(query: Query, stock: Query, prior: PriorReply | None) -> Query:
 
 @blueprint.get("/estimators")
 def estimators() -> str:
+    """Show the catalogue of published estimators."""
     listed = catalogue.list_estimators(current_context(), asked(AsOf))
     return render_template("estimators.html", catalogue=listed, titles=catalogue.FAMILY_TITLES)
 
 
 @blueprint.get("/suggestions/<any(species, genus, family, order, class):rank>")
 def suggestions(rank: str) -> dict[str, str]:
+    """Suggest names of this rank for what has been typed."""
     return browsing.suggested_names(current_context(), rank, asked(species.SpeciesRequest))
+
+
+STOCKS_SHOWN = 200
+
+
+@blueprint.get("/stocks")
+def stocks() -> str:
+    """Show the form for a sheet of stocks."""
+    return render_template("stocks.html", typed=Query(), batch=Attempt(), shown=[])
+
+
+@blueprint.post("/stocks")
+@costly
+def predict_stocks() -> ResponseReturnValue:
+    """Show the predictions for an uploaded sheet, or send them as a file."""
+    typed = filled_fields()
+
+    def read() -> Batch:
+        options = asked(SheetRequest, typed.without(["download"]))
+        return predict_sheet(current_context(), options, chosen_file("file").data)
+
+    batch = attempt(read)
+    if batch.value and (kind := request.form.get("download")):
+        as_json = kind == "json"
+        return download_response(
+            batch.value.as_json() if as_json else for_excel(batch.value.as_csv())
+        )
+    shown = list(islice(batch.value.stocks, STOCKS_SHOWN)) if batch.value else []
+    return render_template("stocks.html", typed=typed, batch=batch, shown=shown), batch.status

@@ -35,10 +35,11 @@ def grouped(prediction: Prediction) -> Groups:
 
 
 def forest(prediction: Prediction, groups: Groups) -> Forest:
+    """Plot each estimate that suits the stock, with its interval."""
     best = prediction.recommended and prediction.recommended.estimator
 
     def row(item: Estimate) -> Row:
-        label = item.estimator + " (Z)" * (item.quantity == "Z")
+        label = f"{item.estimator} (Z)" if item.quantity == "Z" else item.estimator
         anchor, chosen = f"#estimate-{item.estimator}", item.estimator == best
         return Row(label, item.m, item.low, item.high, anchor, item.warnings, chosen)
 
@@ -48,6 +49,8 @@ def forest(prediction: Prediction, groups: Groups) -> Forest:
 
 
 def prior_density(prior: PriorReply) -> Chart:
+    """Plot the prior, with its median and central 95%."""
+
     def density(m: float) -> float:
         z = (math.log(m) - prior.log_mean) / prior.log_sd
         return math.exp(-(z**2) / 2) / (m * prior.log_sd * math.sqrt(2 * math.pi))

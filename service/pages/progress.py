@@ -24,12 +24,13 @@ class _ReaderLeftError(Exception):
 
 
 def current_progress() -> Progress:
+    """Give the callback that reports this request's progress, if anyone is watching."""
     progress: Progress = g.get("progress", no_progress)
     return progress
 
 
 def reports_progress(view: Callable[[], Response]) -> Callable[[], Response]:
-    """Put it outside `costly`, so that the work holds its turn for as long as it runs."""
+    """Let a view report progress. Put it outside `costly`, so that the work keeps its turn."""
 
     @wraps(view)
     def reporting() -> Response:

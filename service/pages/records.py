@@ -13,6 +13,7 @@ from service.usecases.species import SpeciesRequest, get_species, list_species
 
 @blueprint.get("/records/<int:record_id>")
 def record(record_id: int) -> str:
+    """Show one record."""
     found = record_detail.get_record(current_context(), record_id, asked(AsOf))
     fields = found.model_dump()
     values = Query().set(**{name: fields[name] for name in PARAMETERS})
@@ -22,6 +23,7 @@ def record(record_id: int) -> str:
 
 @blueprint.get("/species")
 def species_list() -> str:
+    """Show a page of species."""
     request = asked_page(SpeciesRequest)
     listing = list_species(current_context(), request)
     return render_template("species_list.html", listing=listing, paging=request)
@@ -29,11 +31,13 @@ def species_list() -> str:
 
 @blueprint.get("/species/<int:species_id>")
 def species(species_id: int) -> str:
+    """Show one species."""
     found = get_species(current_context(), species_id, asked(AsOf))
     return render_template("species.html", species=found)
 
 
 @blueprint.get("/sources/<int:source_id>")
 def source(source_id: int) -> str:
+    """Show one source."""
     found = reference.get_source(current_context(), source_id, asked(AsOf))
     return render_template("source.html", source=found)

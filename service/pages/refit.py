@@ -46,6 +46,7 @@ QUICK_RECORDS = 2000
 @reports_progress
 @costly
 def refit() -> ResponseReturnValue:
+    """Show the model in the URL, fitted to the records that pass the URL's filter."""
     query, listed = current_query(), list_models()
     models = {each.id: each for each in listed.items}
     stock = {name.removeprefix(STOCK): value for name, value in query if name.startswith(STOCK)}
@@ -183,6 +184,7 @@ def _option_choices(listed: ModelList) -> dict[str, Mapping[str, str]]:
 @reports_progress
 @costly
 def ranking() -> ResponseReturnValue:
+    """Show the models and estimators, ranked on the records that pass the URL's filter."""
     context, query = current_context(), current_query()
 
     def rank() -> Comparison:

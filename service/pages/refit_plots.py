@@ -28,6 +28,7 @@ class FitPlots:
 
 
 def plots_of(fit: FitReply) -> FitPlots:
+    """Plot a fit's curves, its fitted values and its residuals."""
     every = fit.records or []
     rows = set(thinned([each.fitted for each in every], [each.observed for each in every]))
     records = [each for row, each in enumerate(every) if row in rows or each.influential]

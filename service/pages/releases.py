@@ -3,32 +3,26 @@
 from flask import flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from db.releases.naming import CURRENT
+from db.releases.content import CURRENT
 from service.api.routing import current_context
-from service.pages.forms import filled_fields
 from service.pages.links import Query, link
 from service.pages.sign_in import require_user, sign_in_first
-from service.pages.views import Attempt, asked, asked_page, attempt, blueprint
+from service.pages.views import Attempt, asked, asked_page, attempt, blueprint, filled_fields
 from service.rate_limits import costly
-from service.usecases import reference, release_diff
-from service.usecases.releases import (
-    NewRelease,
-    ReleaseDetail,
-    create_release,
-    get_release,
-    list_releases,
-)
+from service.usecases import reference
+from service.usecases import releases as use_cases
 from service.usecases.schema import AsOf, Paging
 
 
 @blueprint.get("/releases")
 def releases() -> ResponseReturnValue:
+    """Show the list of releases."""
     if before := request.args.get("before"):
         return redirect(link("diff", before=before, after=request.args.get("after", CURRENT)))
     context, paging = current_context(), asked_page(Paging)
     return render_template(
         "releases.html",
-        listing=list_releases(context, paging),
+        listing=use_cases.list_releases(context, paging),
         paging=paging,
         revision=reference.health(context).revision,
         compilations=reference.list_compilations(context, AsOf(release=None)).items,
@@ -37,36 +31,44 @@ def releases() -> ResponseReturnValue:
 
 @blueprint.get("/releases/<name>")
 def release(name: str) -> str:
-    return render_template("release.html", release=get_release(current_context(), name))
+    """Show one release."""
+    return render_template("release.html", release=use_cases.get_release(current_context(), name))
 
 
 @blueprint.get("/releases/<before>/diff/<after>")
 @costly
 def diff(before: str, after: str) -> str:
+    """Show what differs between two releases."""
     paging = asked_page(Paging)
-    found = release_diff.diff(current_context(), before, after, paging)
+    found = use_cases.diff(current_context(), before, after, paging)
     return render_template("diff.html", diff=found, paging=paging)
 
 
 @blueprint.get("/curate/release")
 def new_release() -> ResponseReturnValue:
+    """Show the form that publishes a release."""
     return sign_in_first() or _publishing_page(Query(), Attempt())
 
 
 @blueprint.post("/curate/release")
 @costly
 def publish() -> ResponseReturnValue:
+    """Publish a release from the form."""
     context, typed = current_context(), filled_fields()
-    made = attempt(lambda: create_release(context, require_user(), asked(NewRelease, typed)))
+    made = attempt(
+        lambda: use_cases.create_release(
+            context, require_user(), asked(use_cases.NewRelease, typed)
+        )
+    )
     if made.value is None:
         return _publishing_page(typed, made), made.status
     flash(f"Release {made.value.name} is published.")
     return redirect(link("release", name=made.value.name), 303)
 
 
-def _publishing_page(typed: Query, made: Attempt[ReleaseDetail]) -> str:
+def _publishing_page(typed: Query, made: Attempt[use_cases.ReleaseDetail]) -> str:
     context = current_context()
-    newest = list_releases(context, Paging(limit=1, offset=0)).items
+    newest = use_cases.list_releases(context, Paging(limit=1, offset=0)).items
     return render_template(
         "publish.html",
         typed=typed,

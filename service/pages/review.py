@@ -8,7 +8,6 @@ from db.importers.formats import FORMATS
 from db.vocabulary import METHODS
 from service.api import arguments
 from service.api.routing import current_context
-from service.pages.forms import chosen_file, filled_fields
 from service.pages.links import Query, current_query, link
 from service.pages.sign_in import require_user, sign_in_first, signed_in_user
 from service.pages.views import (
@@ -18,6 +17,8 @@ from service.pages.views import (
     asked_page,
     attempt,
     blueprint,
+    chosen_file,
+    filled_fields,
     filter_and,
 )
 from service.rate_limits import costly
@@ -28,6 +29,7 @@ from service.usecases.curation import Outcome
 
 @blueprint.get("/curate")
 def curate() -> str:
+    """Show the review queue."""
     query = current_query()
     paging = asked_page(review.ProposalsRequest, query.set(status=query.get("status", "pending")))
     queue = review.list_proposals(current_context(), paging)
@@ -36,6 +38,7 @@ def curate() -> str:
 
 @blueprint.get("/curate/proposals/<int:proposal_id>")
 def proposal(proposal_id: int) -> str:
+    """Show one proposal."""
     return _proposal_page(proposal_id, Attempt())
 
 
@@ -50,6 +53,7 @@ def _proposal_page(proposal_id: int, decision: Attempt[str]) -> str:
 @blueprint.post("/curate/proposals/<int:proposal_id>")
 @costly
 def decide(proposal_id: int) -> ResponseReturnValue:
+    """Accept, reject or confirm a proposal from its form."""
     decision = attempt(lambda: _decide(proposal_id, request.form.get("action", "")))
     if decision.value is None:
         return _proposal_page(proposal_id, decision), decision.status
@@ -60,26 +64,19 @@ def decide(proposal_id: int) -> ResponseReturnValue:
 def _decide(proposal_id: int, action: str) -> str:
     context, user = current_context(), require_user()
     if action in ("confirm", "propose"):
-        return _in_words(review.confirm_draft(context, user, proposal_id, action == "propose"))
+        return review.confirm_draft(context, user, proposal_id, action == "propose").sentence
     reason = asked(review.Decision, filled_fields().only(["reason"]))
     if action == "accept":
-        return _in_words(review.accept(context, user, proposal_id, reason))
+        return review.accept(context, user, proposal_id, reason).sentence
     if action != "reject":
         raise InvalidInputError("Choose to accept or to reject it.")
     review.reject(context, user, proposal_id, reason)
     return "Rejected. The proposal is kept, with your reason."
 
 
-def _in_words(outcome: Outcome) -> str:
-    if outcome.status == "proposed":
-        return "Sent for review. It takes effect when a curator accepts it."
-    if outcome.revision is None:
-        return "The database already held all of this, so nothing changed."
-    return f"Saved as revision {outcome.revision}."
-
-
 @blueprint.get("/curate/upload")
 def upload() -> ResponseReturnValue:
+    """Show the form that imports a file."""
     return sign_in_first() or _upload_page(Query(), Attempt())
 
 
@@ -93,6 +90,7 @@ def _upload_page(typed: Query, drafted: Attempt[Outcome]) -> str:
 @blueprint.post("/curate/upload")
 @costly
 def preview_upload() -> ResponseReturnValue:
+    """Keep an uploaded file as a draft, and go to its preview."""
     typed = filled_fields()
 
     def draft() -> Outcome:
@@ -109,6 +107,7 @@ def preview_upload() -> ResponseReturnValue:
 @blueprint.get("/curate/checks")
 @costly
 def checks() -> str:
+    """Show the checks report."""
     query = current_query()
     wanted, paging = filter_and(ChecksRequest, query.set(limit=query.get("limit") or PAGE_SIZE))
     report = run_checks(current_context(), wanted, paging)
@@ -118,6 +117,7 @@ def checks() -> str:
 
 @blueprint.get("/history")
 def history() -> str:
+    """Show a page of revisions."""
     paging = asked_page(reference.PageAsOf)
     listing = reference.list_revisions(current_context(), paging)
     return render_template("history.html", listing=listing, paging=paging)
@@ -126,6 +126,7 @@ def history() -> str:
 @blueprint.get("/history/<int:revision_id>")
 @costly
 def revision(revision_id: int) -> str:
+    """Show what one revision changed."""
     paging = asked_page(reference.PageAsOf)
     found = reference.get_revision(current_context(), revision_id, paging)
     return render_template("revision.html", revision=found, paging=paging)

@@ -10,7 +10,7 @@ from db.errors import RefusedError
 from service.api.problems import problem_for, problem_response
 from service.pages.links import Query, current_query, here
 from service.pages.views import blueprint
-from service.usecases.cookie_key import cookie_key
+from service.usecases.sign_in import cookie_key
 
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; "
@@ -18,7 +18,7 @@ POLICY = (
 )
 
 
-def is_for_programs(path: str) -> bool:
+def _is_for_programs(path: str) -> bool:
     return path in ("/api", "/openapi.json") or path.startswith("/api/")
 
 
@@ -26,7 +26,7 @@ class PageSessions(SecureCookieSessionInterface):
     """The key is fetched by the first page asked for, so that the API never depends on it."""
 
     def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
-        if is_for_programs(request.path):
+        if _is_for_programs(request.path):
             return None
         try:
             app.secret_key = app.secret_key or cookie_key(app.extensions["natmort"])
@@ -71,7 +71,8 @@ def _with_policy(response: Response) -> Response:
 
 
 def error_response(error: Exception) -> Response:
-    if is_for_programs(request.path):
+    """Answer an error with a page, or with a problem document for a program."""
+    if _is_for_programs(request.path):
         return problem_response(error)
     problem = problem_for(error)
     response = make_response(render_template("error.html", problem=problem), problem.status)

@@ -19,11 +19,13 @@ _OWN_PATH = re.compile(r"/(?![/\\])[!-~]*")
 
 
 def signed_in_user() -> User | None:
+    """Tell who is signed in, if anyone is."""
     sha256 = session.get(_KEY)
     return attempt(lambda: user_for_digest(current_context(), sha256)).value if sha256 else None
 
 
 def require_user(role: Role = "contributor") -> User:
+    """Give the user who is signed in, and refuse one who lacks the role."""
     user = signed_in_user()
     if user is None:
         raise NotSignedInError(
@@ -43,6 +45,7 @@ def sign_in_first() -> ResponseReturnValue | None:
 @blueprint.route("/sign-in", methods=["GET", "POST"])
 @sign_in_attempt
 def sign_in() -> ResponseReturnValue:
+    """Show the sign-in form, and check the token that it sends."""
     if request.method != "POST":
         return render_template("sign_in.html", problem=None)
     sha256 = digest(request.form.get("token", "").strip())
@@ -56,5 +59,6 @@ def sign_in() -> ResponseReturnValue:
 
 @blueprint.post("/sign-out")
 def sign_out() -> ResponseReturnValue:
+    """End the session."""
     session.clear()
     return redirect(link("curate"), 303)

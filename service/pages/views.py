@@ -1,18 +1,19 @@
-"""What all views share: their blueprint, reading the query, and showing a refusal in place."""
+"""What all views share: their blueprint, reading a query or a form, and showing a refusal."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from flask import Blueprint
+from flask import Blueprint, request
 
-from db.errors import RefusedError
+from db.errors import InvalidInputError, RefusedError
 from db.records.filters import Filter
 from db.validation import M
 from estimators.errors import EstimatorError
 from service.api import arguments
 from service.api.problems import Problem, problem_for
 from service.pages.links import Query, current_query
+from service.usecases.schema import Upload
 
 T = TypeVar("T")
 PAGE_SIZE = 50
@@ -41,6 +42,7 @@ class Attempt(Generic[T]):
 
 
 def attempt(work: Callable[[], T]) -> Attempt[T]:
+    """Do the work, and keep any refusal to be shown on the page."""
     try:
         return Attempt(work())
     except (RefusedError, EstimatorError) as error:
@@ -48,19 +50,40 @@ def attempt(work: Callable[[], T]) -> Attempt[T]:
 
 
 def asked(model: type[M], query: Query | None = None) -> M:
+    """Validate the query string, or `query`, as a request."""
     return arguments.from_pairs(model, current_query() if query is None else query)
 
 
 def asked_page(model: type[M], query: Query | None = None) -> M:
-    """The same, for a listing: one screenful unless the URL says otherwise."""
+    """Validate the query for a listing: one screenful unless the URL says otherwise."""
     query = current_query() if query is None else query
     return asked(model, query if "limit" in query else query.set(limit=PAGE_SIZE))
 
 
 def filter_and(model: type[M], query: Query) -> tuple[Filter, M]:
+    """Split a query into its filter and a request."""
     wanted, rest = arguments.filter_and_rest(model, query)
     return wanted, arguments.from_pairs(model, rest)
 
 
 def names_of(model: type[M]) -> list[str]:
+    """List the parameters that a request takes."""
     return list(arguments.parameter_names(model))
+
+
+def tidied(text: str) -> str:
+    """Strip typed text, and undo the CRLF that browsers send for every line break."""
+    return text.replace("\r\n", "\n").replace("\r", "\n").strip()
+
+
+def filled_fields() -> Query:
+    """Give the fields of the posted form that were not left blank."""
+    pairs = ((name, tidied(value)) for name, value in request.form.items(multi=True))
+    return Query(tuple(pair for pair in pairs if pair[1])).without(["csrf_token"])
+
+
+def chosen_file(name: str) -> Upload:
+    """Give the uploaded file, and refuse a form without one."""
+    if file := arguments.upload(name):
+        return file
+    raise InvalidInputError("Choose a file.", name)

@@ -1,20 +1,18 @@
 """Backing up and restoring. Only the command line offers these: a backup holds secrets."""
 
-import os
-import tempfile
 from pathlib import Path
 
 import sqlalchemy as sa
 
 from db import schema
-from db.errors import ConflictError, InvalidInputError
+from db.errors import ConflictError
 from db.exports import backup
 from db.releases.package_import import is_unused
 from db.versioning.snapshot import latest_revision
 from migrations import runner
 from seeds import loader
 from service.context import VERSION, Context
-from service.usecases.schema import Reply
+from service.usecases.schema import Reply, write_whole
 
 
 class BackupSummary(Reply):
@@ -25,10 +23,12 @@ class BackupSummary(Reply):
 
 
 def dated_name(purpose: str = "backup") -> str:
+    """Name a backup file after the present time."""
     return f"natmort-{purpose}-{schema.now():%Y%m%d-%H%M%S}.zip"
 
 
 def is_new(context: Context) -> bool:
+    """Tell whether the database has yet to be made."""
     with context.database.read() as connection:
         return runner.stored_format(connection) is None
 
@@ -42,19 +42,10 @@ def back_up(context: Context, path: Path) -> BackupSummary:
 def _save(connection: sa.Connection, path: Path) -> BackupSummary:
     if path.exists():
         raise ConflictError(f"{path} exists, and a backup never replaces a file.")
-    if not path.parent.is_dir():
-        raise InvalidInputError(f"The folder {path.parent} does not exist.")
     found = runner.stored_format(connection)
     assert found, "the caller has checked that there is a database"
     about = {"natmort": VERSION, "format": found, "revision": latest_revision(connection)}
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".natmort-") as folder:
-        partial = Path(folder, "partial")
-        partial.touch(0o600)
-        with partial.open("wb") as file:
-            file.writelines(backup.chunks(connection, runner.tables_of(found), about))
-            file.flush()
-            os.fsync(file.fileno())
-        partial.rename(path)
+    write_whole(path, backup.chunks(connection, runner.tables_of(found), about), mode=0o600)
     return BackupSummary(file=str(path), format=found, revision=latest_revision(connection))
 
 

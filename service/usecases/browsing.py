@@ -52,6 +52,7 @@ def is_logarithmic(field: str) -> bool:
 
 
 def scatter(context: Context, wanted: Filter, x: str, y: str) -> Scatter:
+    """Read two fields of the records that pass the filter, thinned for a plot."""
     for axis, name in (("x", x), ("y", y)):
         if name not in PLOTTABLE:
             raise InvalidInputError(f"{axis} is one of {', '.join(PLOTTABLE)}.", axis)
@@ -62,6 +63,7 @@ def scatter(context: Context, wanted: Filter, x: str, y: str) -> Scatter:
 
 
 def known_count(context: Context, wanted: Filter, field: str) -> int:
+    """Count the records that pass the filter and have this field."""
     with context.reading_for(wanted) as snapshot:
         return queries.total(snapshot, wanted.narrowed(Filter((Term(field, "isnull", (False,)),))))
 
@@ -90,12 +92,13 @@ def suggested_names(context: Context, rank: str, request: SpeciesRequest) -> dic
 
 
 def species_names(context: Context, wanted: Filter) -> list[str]:
+    """List the species of the records that pass the filter."""
     with context.reading_for(wanted) as snapshot:
         return list(queries.frame(snapshot, wanted, ["species"])["species"].unique())
 
 
 def life_histories(species: SpeciesDetail) -> list[LifeHistory]:
-    """Each as one study gave it, since K and Linf of different studies do not go together.
+    """List each study's values, unmixed, since K and Linf of different studies do not go together.
 
     The best start comes first: with nothing against it, and the most useful values.
     """
@@ -128,7 +131,7 @@ def _worst_last(history: LifeHistory) -> tuple[bool, bool, int]:
 
 
 def configured_model(model_id: str, options: ModelOptions) -> ModelReply:
-    """What a model needs can depend on its options, as on the terms of `custom`."""
+    """Describe a model with these options, which can change what it needs."""
     model = find_model(model_id, options.model_options())
     return ModelReply.model_validate(model, from_attributes=True)
 

@@ -20,6 +20,7 @@ class ChecksReport(Reply):
 
 
 def run_checks(context: Context, wanted: Filter, request: ChecksRequest) -> ChecksReport:
+    """List suspicious values, likely misspellings and likely duplicates."""
     context.limits.check("page_size", request.limit, "limit")
     found = _findings(context, wanted)
     chosen = [finding for finding in found if request.kind in (None, finding.kind)]
@@ -31,6 +32,7 @@ def run_checks(context: Context, wanted: Filter, request: ChecksRequest) -> Chec
 
 
 def checks_csv(context: Context, wanted: Filter) -> Download:
+    """Give the checks report as CSV."""
     rows = (finding.model_dump() for finding in _findings(context, wanted))
     return csv_download("checks.csv", list(Finding.model_fields), rows)
 

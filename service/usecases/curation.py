@@ -46,10 +46,19 @@ class Outcome(Preview):
     def http_status(self) -> int:
         return 202 if self.status == "proposed" else 201 if self.id else 200
 
+    @property
+    def sentence(self) -> str:
+        return {
+            "applied": f"Saved as revision {self.revision}.",
+            "unchanged": "Nothing changed.",
+            "dry_run": "This was a dry run: nothing was saved.",
+        }.get(self.status, f"Sent for review as proposal {self.proposal_id}.")
+
 
 def submit(
     context: Context, user: User, submission: Submission, handling: Handling | None = None
 ) -> Outcome:
+    """Apply a curator's change, propose a contributor's, or try either as a dry run."""
     handling = handling or Handling()
     if handling.dry_run:
         return _dry_run(context, user, submission)
@@ -66,6 +75,7 @@ def draft(context: Context, user: User, submission: Submission) -> Outcome:
 
 
 def prepare(context: Context, submission: Submission) -> Callable[[Revision], Result]:
+    """Read a change's files, before the write lock is taken. Returns the work that is left."""
     return submission.change.prepared(
         submission.target, submission.files, context.limits.for_tables
     )
@@ -77,6 +87,7 @@ def apply(
     work: Callable[[Revision], Result],
     signature: Signature,
 ) -> Outcome:
+    """Do prepared work as one revision, and report what it changed."""
     change = submission.change
     with revise(connection, change.action, signature) as revision:
         result = work(revision)

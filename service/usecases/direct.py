@@ -126,6 +126,7 @@ METHODS = {
 
 
 def estimate(context: Context, method: str, request: Request) -> DirectReply:
+    """Estimate Z or M by one of the `METHODS`, from a stock's own data."""
     for column in METHODS[method].columns:
         context.limits.check("rows", len(getattr(request, column.name) or ()), column.name)
     return DirectReply(**vars(METHODS[method].compute(**dict(request))), notes=[])
@@ -134,7 +135,7 @@ def estimate(context: Context, method: str, request: Request) -> DirectReply:
 def estimate_from_sheet(
     context: Context, method: str, file: Upload, options: ReadOptions, settings: dict[str, Any]
 ) -> DirectReply:
-    """`settings` are the method's other fields. One sample is one answer, so no row may be bad."""
+    """Estimate from a sheet, with the method's other fields in `settings`. No row may be bad."""
     columns = METHODS[method].columns
     table = read_sheet(file.data, columns, options, context.limits.for_tables)
     table.raise_faults()

@@ -8,13 +8,13 @@ from typing import Literal
 from pydantic import Field
 
 from db.curation.change import Text
-from db.curation.import_change import ImportRecords
 from db.curation.proposals import Submission
+from db.curation.record_changes import ImportRecords
 from db.errors import UnavailableError
-from db.importers import template as blank
 from db.importers import then2015
 from db.importers.formats import FORMATS
 from db.importers.request import ImportOptions
+from db.importers.table_columns import TEMPLATE_FILENAME, template_csv
 from db.validation import Request, validated
 from service.context import Context
 from service.usecases.curation import Handling
@@ -32,7 +32,7 @@ class ImportRequest(ImportOptions):
     propose: bool = Field(False, description="Send it for review, even if you are a curator.")
 
     def handling(self, also: Handling | None = None) -> Handling:
-        """A dry run counts whether it is asked for in the form or in the URL."""
+        """Tell how to handle the import, whether the form or the URL asks for a dry run."""
         also = also or Handling()
         return Handling(dry_run=self.dry_run or also.dry_run, propose=self.propose or also.propose)
 
@@ -42,7 +42,7 @@ class TemplateRequest(Request):
 
 
 def submission_for(request: ImportRequest, file: Upload, taxa: Upload | None = None) -> Submission:
-    """The change to hand to `curation.submit` or `curation.draft`."""
+    """Make the change that imports a file, for `curation.submit` or `curation.draft`."""
     filename = file.filename.replace("\\", "/").rpartition("/")[2][:200]
     change = {
         "reason": request.reason or f"Import of {filename or 'a file'}.",
@@ -56,11 +56,13 @@ def submission_for(request: ImportRequest, file: Upload, taxa: Upload | None = N
 
 
 def template(request: TemplateRequest) -> Download:
+    """Give an empty table to fill in and import."""
     delimiter: Literal[",", ";"] = ";" if request.semicolons else ","
-    return Download(blank.FILENAME, "text/csv", [blank.template_csv(delimiter)])
+    return Download(TEMPLATE_FILENAME, "text/csv", [template_csv(delimiter)])
 
 
 def download_then2015(context: Context) -> Upload:
+    """Download Then et al.'s database, and check that it is the published file."""
     url = context.settings.then2015_url or then2015.URL
     by_hand = (
         f"To import it by hand, save {then2015.URL} (SHA-256 {then2015.SHA256}) on any machine, "

@@ -82,6 +82,7 @@ class RecordDetail(RecordFields):
 
 
 def get_record(context: Context, record_id: int, request: AsOf) -> RecordDetail:
+    """Show one record, retracted or not, with its values' sources, criteria, links and history."""
     with context.reading(request.release) as snapshot:
         snapshot.get(schema.record, record_id)
         (record,) = queries.with_ids(snapshot, [record_id])
@@ -101,11 +102,13 @@ def get_record(context: Context, record_id: int, request: AsOf) -> RecordDetail:
 
 
 def get_value(context: Context, value_id: int, request: AsOf) -> LifeHistoryValue:
+    """Show one life-history value."""
     with context.reading(request.release) as snapshot:
         return described_values(snapshot, [snapshot.get(schema.life_history, value_id)])[0]
 
 
 def history_entries(snapshot: Snapshot, kind: Versioned, row_id: int) -> list[HistoryEntry]:
+    """List each revision that changed one thing, oldest first."""
     return [
         HistoryEntry(revision=Revision(**revision), change=change)
         for revision, change in history.history_of(snapshot, kind, row_id)
@@ -113,6 +116,7 @@ def history_entries(snapshot: Snapshot, kind: Versioned, row_id: int) -> list[Hi
 
 
 def described_values(snapshot: Snapshot, values: list[Row]) -> list[LifeHistoryValue]:
+    """Add to stored life-history values their units and sources."""
     sources = snapshot.by_id(schema.source, (row["source_id"] for row in values))
     return [
         LifeHistoryValue(

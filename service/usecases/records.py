@@ -75,6 +75,7 @@ class Facets(Reply):
 
 
 def list_records(context: Context, wanted: Filter, request: RecordsRequest) -> RecordPage:
+    """List a page of the records that pass the filter."""
     context.limits.check("page_size", request.limit, "limit")
     with context.reading_for(wanted) as snapshot:
         total = queries.total(snapshot, wanted)
@@ -98,7 +99,7 @@ def list_records(context: Context, wanted: Filter, request: RecordsRequest) -> R
 
 
 def records_csv(context: Context, wanted: Filter, request: Sorting) -> Download:
-    """Every matching record, streamed."""
+    """Give every record that passes the filter, as CSV."""
 
     def chunks() -> Generator[bytes]:
         with context.reading_for(wanted) as snapshot:
@@ -109,6 +110,7 @@ def records_csv(context: Context, wanted: Filter, request: Sorting) -> Download:
 
 
 def facets(context: Context, wanted: Filter) -> Facets:
+    """Count the records by taxon, habitat, method, compilation, quality and sex."""
     # Fields that the filter does not name share one filter, and so one pass over the records.
     fields_under: dict[Filter, list[str]] = {}
     for field in FACETS:

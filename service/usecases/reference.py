@@ -18,9 +18,8 @@ from db.versioning.snapshot import Snapshot, release_named
 from db.vocabulary import CRITERIA, METHODS
 from db.vocabulary.fields import FIELDS, LONGEST_NAME
 from service.context import VERSION, Context
-from service.usecases.listing import Listing, page_of
 from service.usecases.record_detail import HistoryEntry, Revision, history_entries
-from service.usecases.schema import AsOf, Paging, Reply
+from service.usecases.schema import AsOf, Listing, Paging, Reply, page_of
 
 
 class PageAsOf(AsOf, Paging):
@@ -123,6 +122,7 @@ def _with_compilation(snapshot: Snapshot, kind: Versioned) -> sa.Select[*tuple[A
 
 
 def list_populations(context: Context, request: PopulationsRequest) -> Listing[Population]:
+    """List the populations of each compilation."""
     population, species = schema.population, schema.species
     with context.reading(request.release) as snapshot:
         query = _with_compilation(snapshot, population).add_columns(species.c.name.label("species"))
@@ -134,6 +134,7 @@ def list_populations(context: Context, request: PopulationsRequest) -> Listing[P
 
 
 def list_sources(context: Context, request: SourcesRequest) -> Listing[Source]:
+    """List the primary sources."""
     source = schema.source
     with context.reading(request.release) as snapshot:
         query = _with_compilation(snapshot, source)
@@ -146,6 +147,7 @@ def list_sources(context: Context, request: SourcesRequest) -> Listing[Source]:
 
 
 def get_source(context: Context, source_id: int, request: AsOf) -> SourceDetail:
+    """Show one source, with its history."""
     with context.reading(request.release) as snapshot:
         row = snapshot.get(schema.source, source_id)
         return SourceDetail(
@@ -157,6 +159,7 @@ def get_source(context: Context, source_id: int, request: AsOf) -> SourceDetail:
 
 
 def list_compilations(context: Context, request: AsOf) -> Listing[Compilation]:
+    """List the tables that records were taken from, with their licences."""
     with context.reading(request.release) as snapshot:
         counts = dict(queries.counts_by(snapshot, Filter(), "compilation"))
         rows = snapshot.rows(schema.compilation)
@@ -165,12 +168,14 @@ def list_compilations(context: Context, request: AsOf) -> Listing[Compilation]:
 
 
 def list_saved_filters(context: Context, request: AsOf) -> Listing[SavedFilter]:
+    """List the saved filters, for use as `subset=NAME`."""
     with context.reading(request.release) as snapshot:
         items = [SavedFilter(**row) for row in snapshot.rows(schema.saved_filter)]
     return Listing[SavedFilter](total=len(items), items=items)
 
 
 def list_revisions(context: Context, request: PageAsOf) -> Listing[Revision]:
+    """List who changed the database, when and why; newest first."""
     revision = schema.revision
     with context.reading(request.release) as snapshot:
         query = sa.select(revision).where(revision.c.id <= snapshot.revision)
@@ -181,6 +186,7 @@ def list_revisions(context: Context, request: PageAsOf) -> Listing[Revision]:
 
 
 def get_revision(context: Context, revision_id: int, request: PageAsOf) -> RevisionDetail:
+    """Show one revision, with a page of what it changed."""
     context.limits.check("page_size", request.limit, "limit")
     with context.reading(request.release) as snapshot:
         if not 0 < revision_id <= snapshot.revision:
@@ -200,18 +206,21 @@ def _check_release(context: Context, request: AsOf) -> None:
 
 
 def list_methods(context: Context, request: AsOf) -> Listing[Method]:
+    """List the ways of estimating M, each direct, indirect or unknown."""
     _check_release(context, request)
     items = [Method(**vars(method)) for method in METHODS.values()]
     return Listing[Method](total=len(items), items=items)
 
 
 def list_criteria(context: Context, request: AsOf) -> Listing[Criterion]:
+    """List the eight quality criteria of Gislason et al."""
     _check_release(context, request)
     items = [Criterion(**vars(criterion)) for criterion in CRITERIA.values()]
     return Listing[Criterion](total=len(items), items=items)
 
 
 def list_fields(context: Context, request: AsOf) -> Listing[FieldDescription]:
+    """List the fields of a record, with their units, allowed words and filter suffixes."""
     _check_release(context, request)
     items = [
         FieldDescription(**vars(field), terms=dict(field.terms), suffixes=list(suffixes_of(field)))
@@ -221,5 +230,6 @@ def list_fields(context: Context, request: AsOf) -> Listing[FieldDescription]:
 
 
 def health(context: Context) -> Health:
+    """Tell whether the service can read its database."""
     with context.reading() as snapshot:
         return Health(version=VERSION, revision=snapshot.revision)

@@ -1,4 +1,4 @@
-"""Releases: making, listing, exporting and importing them."""
+"""Releases: making, listing, comparing, exporting and importing them."""
 
 from collections.abc import Generator
 from datetime import datetime
@@ -10,16 +10,23 @@ from pydantic import Field
 from db import schema
 from db.accounts import User
 from db.curation.change import OptionalText
+from db.exports.csv_output import csv_chunks
 from db.records import queries
 from db.records.filters import Filter
-from db.releases import bibtex, export, naming, package_import
+from db.releases import bibtex, content, export, package_import
+from db.releases.content import CURRENT
+from db.schema import Row
 from db.validation import Request
+from db.versioning import history
+from db.versioning.history import Difference, Differences
 from db.versioning.snapshot import Snapshot, release_named
+from estimators.errors import FitError
 from seeds.loader import ACTION_PREFIX
 from service.context import Context
-from service.usecases.listing import Listing, page_of
+from service.usecases.fits.report import fit_model
+from service.usecases.fits.requests import FitRequest
 from service.usecases.reference import Compilation, list_compilations
-from service.usecases.schema import AsOf, Download, Paging, Reply, started
+from service.usecases.schema import AsOf, Download, Listing, Paging, Reply, page_of, started
 
 
 class Release(Reply):
@@ -52,12 +59,14 @@ class ExportRequest(Request):
 
 
 def list_releases(context: Context, request: Paging) -> Listing[Release]:
+    """List the releases, newest first."""
     query = sa.select(schema.release).order_by(schema.release.c.id.desc())
     with context.database.read() as connection:
         return Listing[Release](**page_of(context, connection, query, request, "releases"))
 
 
 def get_release(context: Context, name: str) -> ReleaseDetail:
+    """Show one release, with its compilations and how to cite it."""
     release = schema.release
     with context.database.read() as connection:
         row = release_named(connection, name)
@@ -76,13 +85,15 @@ def get_release(context: Context, name: str) -> ReleaseDetail:
 
 
 def create_release(context: Context, user: User, request: NewRelease) -> ReleaseDetail:
+    """Give the present state a permanent name."""
     user.require("curator")
     with context.database.write() as connection:
-        naming.create(connection, request.name, user.name, request.notes)
+        content.create_release(connection, request.name, user.name, request.notes)
     return get_release(context, request.name)
 
 
 def export_release(context: Context, name: str, request: ExportRequest) -> Download:
+    """Export a release as a Frictionless Data Package, with citations, licences and history."""
     with context.reading(name) as snapshot:
         exported = export.exported_name(name, export.left_out_of(snapshot, request.without))
 
@@ -94,12 +105,93 @@ def export_release(context: Context, name: str, request: ExportRequest) -> Downl
 
 
 def citations(context: Context, request: AsOf) -> Download:
+    """Give every compilation and source as BibTeX."""
     with context.reading(request.release) as snapshot:
         entries = bibtex.entries(snapshot.rows(schema.compilation), snapshot.rows(schema.source))
     return Download("citations.bib", "application/x-bibtex", (entry.encode() for entry in entries))
 
 
 def import_release(context: Context, path: Path) -> ReleaseDetail:
+    """Fill an unused database from an exported release."""
     with context.database.write() as connection:
         name = package_import.import_package(connection, path, ACTION_PREFIX)
     return get_release(context, name)
+
+
+# The models that Then et al. and Gislason et al. recommend.
+MAIN_FITS = ("hoenig_nls", "pauly_nls_no_temperature", "gislason_no_temperature")
+
+
+class FitAtRelease(Reply):
+    n: int | None = None
+    coefficients: dict[str, float] = Field(default_factory=dict)
+    data_hash: str | None = None
+    refused: str | None = Field(None, description="Why there is no fit.")
+
+    def described(self) -> str:
+        """Put the fit, or why there is none, in a line."""
+        terms = (f"{name} = {estimate:.4g}" for name, estimate in self.coefficients.items())
+        return self.refused or ", ".join([f"n = {self.n}", *terms])
+
+
+class FitChange(Reply):
+    model: str
+    before: FitAtRelease
+    after: FitAtRelease
+
+
+class ReleaseDiff(Reply):
+    before: str
+    after: str
+    changes: Differences
+    fits: list[FitChange] = Field(description="Each on all the records that fits use by default.")
+
+
+def diff(context: Context, before: str, after: str, request: Paging) -> ReleaseDiff:
+    """List the records added, changed and retracted, and what that does to the main fits.
+
+    Either name may be `current`, the state that is not yet released.
+    """
+    context.limits.check("page_size", request.limit, "limit")
+    old, new = _revision(context, before), _revision(context, after)
+    with context.database.read() as connection:
+        pairs = history.differences(connection, schema.record, old, new)
+        changes = history.summarise(pairs, request.limit, request.offset)
+    fits = [
+        FitChange(model=model, before=_fit(context, model, old), after=_fit(context, model, new))
+        for model in MAIN_FITS
+    ]
+    return ReleaseDiff(before=before, after=after, changes=changes, fits=fits)
+
+
+def diff_csv(context: Context, before: str, after: str) -> Download:
+    """Give as CSV one line for each field that changed, or for a record that came or went."""
+    old, new = _revision(context, before), _revision(context, after)
+
+    def chunks() -> Generator[bytes]:
+        with context.database.read() as connection:
+            pairs = history.differences(connection, schema.record, old, new)
+            rows = (row for pair in pairs for row in _lines(pair.described()))
+            yield from csv_chunks(("id", "species", "status", "field", "before", "after"), rows)
+
+    return Download(f"natmort-{before}-to-{after}.csv", "text/csv", started(chunks()))
+
+
+def _lines(difference: Difference) -> list[Row]:
+    record = {"id": difference.id, "species": difference.label, "status": difference.status}
+    fields = [] if difference.status in ("added", "absent") else difference.fields
+    return [record | dict(field) for field in fields] or [record]
+
+
+def _revision(context: Context, name: str) -> int:
+    with context.reading(None if name == CURRENT else name) as snapshot:
+        return snapshot.revision
+
+
+def _fit(context: Context, model: str, revision: int) -> FitAtRelease:
+    try:
+        fit = fit_model(context, model, Filter(revision=revision), FitRequest())
+    except FitError as error:
+        return FitAtRelease(refused=str(error))
+    estimates = {name: each.estimate for name, each in fit.coefficients.items()}
+    return FitAtRelease(n=fit.n, coefficients=estimates, data_hash=fit.data_hash)

@@ -16,8 +16,7 @@ from db.versioning.revisions import Signature
 from service.context import Context
 from service.usecases import curation
 from service.usecases.curation import Outcome, Preview
-from service.usecases.listing import Listing, page_of
-from service.usecases.schema import Paging, Reply
+from service.usecases.schema import Listing, Paging, Reply, page_of
 
 
 class ProposedChange(Reply):
@@ -52,12 +51,14 @@ class Decision(Request):
 
 
 def list_proposals(context: Context, request: ProposalsRequest) -> ProposalList:
+    """List the review queue, oldest first."""
     with context.database.read() as connection:
         query = proposals.with_status(request.status)
         return ProposalList(**page_of(context, connection, query, request, "proposals"))
 
 
 def get_proposal(context: Context, proposal_id: int, user: User | None = None) -> Proposal:
+    """Show one proposal, with what it would change."""
     with context.database.read() as connection:
         row = proposals.get(connection, proposal_id)
     if row["status"] == "draft" and (user is None or user.name != row["author"]):
@@ -66,12 +67,13 @@ def get_proposal(context: Context, proposal_id: int, user: User | None = None) -
 
 
 def accept(context: Context, user: User, proposal_id: int, request: Decision) -> Outcome:
-    """Apply a proposal as its author's change. One that has gone stale is a conflict."""
+    """Accept a proposal. If its record has changed since, that is a conflict (409)."""
     user.require("curator")
     return _apply(context, user, proposal_id, "pending", request.reason)
 
 
 def reject(context: Context, user: User, proposal_id: int, request: Decision) -> Proposal:
+    """Reject a proposal. It is kept, with the reason."""
     user.require("curator")
     with context.database.write() as connection:
         proposals.move(

@@ -1,17 +1,25 @@
-"""The bases of replies, and uploads and downloads. The API's description is made from them."""
+"""The shapes that use cases share: replies, pages of a listing, uploads and downloads."""
 
 import codecs
+import os
+import tempfile
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from pathlib import Path
+from typing import Annotated, Any, Generic, TypeVar
+from urllib.parse import urlencode
 
 import pandas as pd
+import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict, Field, SkipValidation, computed_field
 
+from db.engine.database import count, fetch
+from db.errors import InvalidInputError
 from db.exports.csv_output import csv_chunks
 from db.validation import Request
 from db.vocabulary.fields import LARGEST_ID
 from estimators.warnings import code_of
+from service.context import Context
 
 # A filter in a JSON body; read it with `Filter.from_mapping`.
 FilterJson = Annotated[
@@ -29,7 +37,7 @@ class Reply(BaseModel):
     )
 
     def as_json(self) -> str:
-        """The one text that both a route and `--json` give."""
+        """Write the one text that both a route and `--json` give."""
         return self.model_dump_json()
 
 
@@ -75,11 +83,12 @@ class Upload:
 def csv_download(
     filename: str, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]
 ) -> Download:
+    """Make a CSV file of these columns of the rows, written as it is read."""
     return Download(filename, "text/csv", csv_chunks(columns, rows))
 
 
 def for_excel(download: Download) -> Download:
-    """Excel needs the byte-order mark to read UTF-8."""
+    """Add the byte-order mark that Excel needs to read UTF-8."""
 
     def marked() -> Iterator[bytes]:
         yield codecs.BOM_UTF8
@@ -100,3 +109,47 @@ def started(chunks: Generator[bytes]) -> Iterator[bytes]:
             chunks.close()
 
     return resumed()
+
+
+T = TypeVar("T", bound=Reply)
+
+
+class Listing(Reply, Generic[T]):
+    total: int
+    items: list[T]
+    next: str | None = None
+
+
+def page_of(
+    context: Context,
+    connection: sa.Connection,
+    query: sa.Select[*tuple[Any, ...]],
+    request: Paging,
+    route: str,
+) -> dict[str, Any]:
+    """Fetch one page of an ordered query, as the fields of a Listing."""
+    context.limits.check("page_size", request.limit, "limit")
+    total = count(connection, query)
+    items = fetch(connection, query.limit(request.limit).offset(request.offset))
+    reached = request.offset + len(items)
+    following = urlencode(request.model_dump(exclude_none=True) | {"offset": reached})
+    has_more = items and reached < total
+    return {
+        "total": total,
+        "items": items,
+        "next": f"/api/v1/{route}?{following}" if has_more else None,
+    }
+
+
+def write_whole(path: Path, chunks: Iterable[bytes], mode: int = 0o666) -> None:
+    """Write a file that appears only once it is whole."""
+    if not path.parent.is_dir():
+        raise InvalidInputError(f"The folder {path.parent} does not exist.")
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".natmort-") as folder:
+        partial = Path(folder, "partial")
+        partial.touch(mode)
+        with partial.open("wb") as file:
+            file.writelines(chunks)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)

@@ -17,7 +17,6 @@ from db.versioning.snapshot import Snapshot
 from db.vocabulary import TERMS
 from db.vocabulary.fields import FIELDS
 from estimators.warnings import CodedWarning
-from service.context import Context
 from service.usecases.schema import Reply
 
 # What a fit leaves out by default, and can be told to keep.
@@ -62,18 +61,6 @@ class Selection:
     compilations_held: frozenset[str]  # all that the database has
 
 
-def select_for_fit(
-    context: Context,
-    wanted: Filter,
-    needs: Sequence[str] = (),
-    include: Collection[str] = (),
-    positive: Sequence[str] = (),
-) -> Selection:
-    """The usable records that have M and each field of `needs`, above zero if in `positive`."""
-    with context.reading_for(wanted) as snapshot:
-        return select_from(snapshot, wanted, needs, include, positive)
-
-
 def select_from(
     snapshot: Snapshot,
     wanted: Filter,
@@ -81,6 +68,7 @@ def select_from(
     include: Collection[str] = (),
     positive: Sequence[str] = (),
 ) -> Selection:
+    """Select the usable records with M and each field of `needs`, above zero if in `positive`."""
     expanded = wanted.expanded(snapshot)
     # A species' one record is picked last, so that it is one that the model can use.
     frame = queries.frame(snapshot, Filter(expanded.terms), FIT_COLUMNS)
@@ -160,6 +148,7 @@ def _species_groups(frame: pd.DataFrame) -> "pd.Series[str]":
 
 
 def data_hash(frame: pd.DataFrame) -> str:
+    """Hash the values that a fit can depend on, alike on every machine."""
     digest = hashlib.sha256()
     for name in _HASHED_TEXT:
         digest.update("\x1f".join(text or "" for text in frame[name]).encode() + b"\x1e")

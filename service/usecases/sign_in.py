@@ -1,4 +1,4 @@
-"""Telling who a token belongs to."""
+"""Telling who a token belongs to, and the key that signs the pages' cookies."""
 
 from db import accounts
 from db.accounts import User
@@ -7,6 +7,7 @@ from service.context import Context
 
 
 def user_for_token(context: Context, token: str | None) -> User:
+    """Find whose token this is, or refuse it."""
     if not token:
         raise NotSignedInError(
             "This needs the header 'Authorization: Bearer TOKEN'. Whoever runs the service makes "
@@ -16,8 +17,17 @@ def user_for_token(context: Context, token: str | None) -> User:
 
 
 def user_for_digest(context: Context, sha256: str) -> User:
+    """Find whose token has this digest, or refuse it."""
     with context.database.read() as connection:
         user = accounts.user_with_digest(connection, sha256)
     if user is None:
         raise NotSignedInError("The token is not known, or has been revoked.")
     return user
+
+
+def cookie_key(context: Context) -> str:
+    """Give the key for cookies: the one that is set, or else one that all workers share."""
+    if context.settings.secret_key:
+        return context.settings.secret_key
+    with context.database.write() as connection:
+        return accounts.session_secret(connection)

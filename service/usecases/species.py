@@ -16,15 +16,10 @@ from db.schema import Row
 from db.versioning.snapshot import Snapshot
 from db.vocabulary.fields import LONGEST_NAME
 from service.context import Context
-from service.usecases.listing import Listing, page_of
-from service.usecases.record_detail import (
-    HistoryEntry,
-    LifeHistoryValue,
-    described_values,
-    history_entries,
-)
+from service.usecases import record_detail
+from service.usecases.record_detail import HistoryEntry, LifeHistoryValue
 from service.usecases.records import Record
-from service.usecases.schema import AsOf, Paging, Reply
+from service.usecases.schema import AsOf, Listing, Paging, Reply, page_of
 
 
 class Species(Reply):
@@ -73,6 +68,7 @@ class SpeciesDetail(Species):
 
 
 def list_species(context: Context, request: SpeciesRequest) -> SpeciesList:
+    """List the species, by name."""
     species, alias = schema.species, schema.alias
     with context.reading(request.release) as snapshot:
         query = _with_counts(snapshot).where(species.c.merged_into.is_(None))
@@ -96,7 +92,7 @@ def _with_counts(snapshot: Snapshot) -> sa.Select[*tuple[Any, ...]]:
 
 
 def species_id_for(context: Context, name: str, release: str | None = None) -> int:
-    """The species that has this name, in any spelling met."""
+    """Find the species that has this name, in any spelling met."""
     with context.reading(release) as snapshot:
         if found := taxonomy.find_species(snapshot, name):
             return int(found["id"])
@@ -107,6 +103,7 @@ def species_id_for(context: Context, name: str, release: str | None = None) -> i
 
 
 def get_species(context: Context, species_id: int, request: AsOf) -> SpeciesDetail:
+    """Show one species, with its spellings, records and other life history."""
     with context.reading(request.release) as snapshot:
         row = snapshot.get(schema.species, species_id)
         own = Filter((Term("species_id", "", (species_id,)),))
@@ -120,7 +117,7 @@ def get_species(context: Context, species_id: int, request: AsOf) -> SpeciesDeta
                 for alias in snapshot.rows_with(schema.alias, "species_id", [species_id])
             ],
             studies=_studies(snapshot, species_id),
-            history=history_entries(snapshot, schema.species, species_id),
+            history=record_detail.history_entries(snapshot, schema.species, species_id),
         )
 
 
@@ -129,7 +126,7 @@ def _studies(snapshot: Snapshot, species_id: int) -> list[Study]:
     populations = {row["id"]: row for row in found}
     compilations = snapshot.by_id(schema.compilation, (row["compilation_id"] for row in found))
     values = snapshot.rows_with(schema.life_history, "population_id", populations)
-    described = {value.id: value for value in described_values(snapshot, values)}
+    described = {value.id: value for value in record_detail.described_values(snapshot, values)}
     by_study: dict[tuple[int, str], list[Row]] = defaultdict(list)
     for value in values:
         by_study[value["population_id"], value["row_key"]].append(value)

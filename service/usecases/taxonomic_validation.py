@@ -11,11 +11,7 @@ from estimators.taxonomic.dataset import Dataset, Traits, adult_fishes
 from estimators.taxonomic.synonyms import same_species
 from estimators.taxonomic.traits import TRAITS
 from estimators.taxonomic.tree import lineages_in
-from estimators.taxonomic.validation import (
-    Split,
-    Verdict,
-    validation_table,
-)
+from estimators.taxonomic.validation import Split, Verdict, validation_table
 from estimators.warnings import CodedWarning
 from service.context import Context
 from service.usecases.reference_data import read_background
@@ -97,4 +93,5 @@ def validate(context: Context, request: AsOf, progress: Progress = no_progress) 
 
 
 def known_text(traits: Traits | list[str]) -> str:
+    """Put in words which traits are known."""
     return ", ".join(traits) or "taxon only"

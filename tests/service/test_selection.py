@@ -1,10 +1,15 @@
 import pytest
 
 from db.records.filters import Filter
-from service.usecases.selection import select_for_fit
+from service.usecases.selection import select_from
 from tests.api_calls import add_record, applied, edit
 
 CURATED = Filter.from_query("compilation=curated")
+
+
+def select_for_fit(context, wanted, *needs, **options):
+    with context.reading_for(wanted) as snapshot:
+        return select_from(snapshot, wanted, *needs, **options)
 
 
 def reasons(selection):

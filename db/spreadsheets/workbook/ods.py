@@ -6,23 +6,18 @@ from zipfile import ZipFile
 
 from db.errors import TooLargeError
 from db.spreadsheets.options import Limits
-from db.spreadsheets.workbook.prescan import (
-    Attributes,
-    Place,
-    Sheet,
-    choose_sheets,
-    walk_xml,
-)
+from db.spreadsheets.workbook import prescan
+from db.spreadsheets.workbook.prescan import Attributes, Sheet
 
 _CELLS = ("table-cell", "covered-table-cell")
 
 
 def prescan_ods(archive: ZipFile, wanted: str | None, limits: Limits) -> list[Sheet]:
-    """Every sheet counts against the limits, because calamine reads them all on opening."""
+    """Measure the sheets. All count against the limits, as calamine reads all on opening."""
     walker = _Walker(limits)
-    walk_xml(archive.open("content.xml"), walker.start, walker.end, walker.text)
+    prescan.walk_xml(archive.open("content.xml"), walker.start, walker.end, walker.text)
     limits.check_cells(sum(sheet.height * sheet.width for sheet in walker.sheets))
-    return choose_sheets(walker.sheets, wanted)
+    return prescan.choose_sheets(walker.sheets, wanted)
 
 
 def _count(attributes: Attributes, name: str) -> int:
@@ -75,7 +70,7 @@ class _Walker:
         elif attributes.get("calcext:value-type") == "error":
             self._error = ""
 
-    def _places(self) -> Iterator[Place]:
+    def _places(self) -> Iterator[prescan.Place]:
         rows = range(self._row, self._row + self._rows)
         return product(rows, range(self._column, self._column + self._columns))
 

@@ -64,6 +64,7 @@ def choose_sheets(sheets: Sequence[Sheet], wanted: str | None) -> list[Sheet]:
 
 
 def is_percent_format(code: str) -> bool:
+    """Tell whether a number format shows a percentage."""
     return "%" in _LITERAL.sub("", code[:500])
 
 
@@ -103,4 +104,5 @@ def walk_xml(
 
 
 def unprefixed(attributes: Attributes) -> Attributes:
+    """Drop the namespace prefix from each attribute's name."""
     return {name.rpartition(":")[2]: value for name, value in attributes.items()}

@@ -30,6 +30,7 @@ _DAMAGE = (
 
 
 def is_workbook(data: bytes) -> bool:
+    """Tell from its first bytes whether a file may be a workbook."""
     return data.startswith((*_ZIP, _COMPOUND_FILE))
 
 

@@ -25,6 +25,7 @@ def _cap_memory(size: int) -> None:
 
 
 def main() -> int:
+    """Read the sheets that standard input asks for, and write their cells to standard output."""
     request = json.loads(sys.stdin.buffer.readline())
     _cap_memory(request["memory"])
     characters = 0

@@ -5,12 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from db.errors import InvalidInputError
 from db.spreadsheets.options import Limits
-from db.spreadsheets.workbook.prescan import (
-    BUILT_IN_PERCENT_FORMATS,
-    Sheet,
-    choose_sheets,
-    is_percent_format,
-)
+from db.spreadsheets.workbook import prescan
+from db.spreadsheets.workbook.prescan import Sheet
 
 _END_OF_CHAIN = 0xFFFFFFFA
 _SMALL_STREAM, _SMALL_SECTOR = 4096, 64
@@ -23,22 +19,22 @@ _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42
 
 
 def prescan_xls(data: bytes, wanted: str | None, limits: Limits) -> list[Sheet]:
-    """Every sheet counts against the limits, because calamine reads them all on opening."""
+    """Measure the sheets. All count against the limits, as calamine reads all on opening."""
     stream = _workbook_stream(data)
     if stream[4:6] != _BIFF8:
         raise InvalidInputError("The workbook is from Excel 95 or earlier. Save it as XLSX.")
-    percent_formats = set(BUILT_IN_PERCENT_FORMATS)
+    percent_formats = set(prescan.BUILT_IN_PERCENT_FORMATS)
     format_of_style, sheet_at = [], {}
     for kind, body in _records(stream):
         if kind == _FILE_PASS:
             raise _protected()
-        if kind == _FORMAT and is_percent_format(_string(body[4:])):
+        if kind == _FORMAT and prescan.is_percent_format(_string(body[4:])):
             percent_formats.add(int.from_bytes(body[:2], "little"))
         elif kind == _XF:
             format_of_style.append(int.from_bytes(body[2:4], "little"))
         elif kind == _BOUND_SHEET and body[5] == 0:
             sheet_at[int.from_bytes(body[:4], "little")] = Sheet(_string(body[7:]), body[4] & 3 > 0)
-    chosen = choose_sheets(list(sheet_at.values()), wanted)
+    chosen = prescan.choose_sheets(list(sheet_at.values()), wanted)
     styles = {style for style, code in enumerate(format_of_style) if code in percent_formats}
     starts = sorted(sheet_at)
     for start, end in zip(starts, [*starts[1:], len(stream)], strict=False):

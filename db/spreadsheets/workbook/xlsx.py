@@ -5,20 +5,12 @@ from typing import IO
 from zipfile import ZipFile
 
 from db.spreadsheets.options import Limits
-from db.spreadsheets.workbook.prescan import (
-    BUILT_IN_PERCENT_FORMATS,
-    NOT_CALCULATED,
-    Attributes,
-    Place,
-    Sheet,
-    choose_sheets,
-    is_percent_format,
-    unprefixed,
-    walk_xml,
-)
+from db.spreadsheets.workbook import prescan
+from db.spreadsheets.workbook.prescan import Attributes, Sheet
 
 
 def prescan_xlsx(archive: ZipFile, wanted: str | None, limits: Limits) -> list[Sheet]:
+    """Measure the wanted sheets against the limits, and find their errors and percentages."""
     members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
 
     def part(path: str) -> IO[bytes]:
@@ -32,13 +24,13 @@ def prescan_xlsx(archive: ZipFile, wanted: str | None, limits: Limits) -> list[S
     entries = [each for each in _elements(part("xl/workbook.xml"), "sheet") if each["id"] in paths]
     path_of = {entry["name"]: paths[entry["id"]] for entry in entries}
     sheets = [Sheet(each["name"], each.get("state", "visible") != "visible") for each in entries]
-    sheets = choose_sheets(sheets, wanted)
+    sheets = prescan.choose_sheets(sheets, wanted)
     if len({path_of[sheet.name] for sheet in sheets}) < len(sheets):
         raise ValueError("two sheets share their cells")
     styles = _percent_styles(part("xl/styles.xml")) if "xl/styles.xml" in members else set()
     for sheet in sheets:
         walker = _SheetWalker(sheet, styles, limits)
-        walk_xml(part(path_of[sheet.name]), walker.start, text=walker.text)
+        prescan.walk_xml(part(path_of[sheet.name]), walker.start, text=walker.text)
         walker.finish_cell()
     return sheets
 
@@ -48,22 +40,22 @@ def _elements(stream: IO[bytes], wanted: str) -> list[Attributes]:
 
     def start(name: str, attributes: Attributes) -> None:
         if name == wanted:
-            found.append(unprefixed(attributes))
+            found.append(prescan.unprefixed(attributes))
             if len(found) > 10_000:
                 raise ValueError("too many parts")
 
-    walk_xml(stream, start)
+    prescan.walk_xml(stream, start)
     return found
 
 
 def _percent_styles(stream: IO[bytes]) -> set[str]:
-    formats = {str(number) for number in BUILT_IN_PERCENT_FORMATS}
+    formats = {str(number) for number in prescan.BUILT_IN_PERCENT_FORMATS}
     styles: set[str] = set()
     index = None
 
     def start(name: str, attributes: Attributes) -> None:
         nonlocal index
-        if name == "numFmt" and is_percent_format(attributes.get("formatCode", "")):
+        if name == "numFmt" and prescan.is_percent_format(attributes.get("formatCode", "")):
             formats.add(attributes["numFmtId"])
         elif name in ("cellXfs", "cellStyleXfs"):
             index = 0 if name == "cellXfs" else None
@@ -72,7 +64,7 @@ def _percent_styles(stream: IO[bytes]) -> set[str]:
                 styles.add(str(index))
             index += 1
 
-    walk_xml(stream, start)
+    prescan.walk_xml(stream, start)
     return styles
 
 
@@ -86,7 +78,7 @@ def _column(letters: str) -> int:
     return index - 1
 
 
-def _place(reference: str) -> Place:
+def _place(reference: str) -> prescan.Place:
     letters = reference.rstrip("0123456789")
     return int(reference[len(letters) :]) - 1, _column(letters)
 
@@ -131,5 +123,5 @@ class _SheetWalker:
     def finish_cell(self) -> None:
         # A program that writes a formula does not always store its result.
         if self._awaits_result:
-            self._sheet.errors[self._row, self._column] = NOT_CALCULATED
+            self._sheet.errors[self._row, self._column] = prescan.NOT_CALCULATED
             self._awaits_result = False

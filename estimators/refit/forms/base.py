@@ -14,6 +14,7 @@ Scale = Literal["log", "raw"]
 
 
 def on_scale(m: Floats, scale: Scale) -> Floats:
+    """Give M on the scale of a fit: as it is, or as ln M."""
     return np.log(m) if scale == "log" else m
 
 
@@ -51,6 +52,7 @@ class Form(ABC):
         return ("intercept", *(f"slope of {term.label}" for term in self.terms))
 
     def offsets(self, columns: Columns) -> Floats | float:
+        """Give the part of ln M that has no coefficient."""
         return self.offset.values(columns) if self.offset else 0.0
 
     @abstractmethod

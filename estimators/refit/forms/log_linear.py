@@ -20,6 +20,7 @@ class LogLine(Form):
         return np.exp(coefficients @ design(self.terms, columns).T + self.offsets(columns))
 
     def response(self, columns: Columns) -> Floats:
+        """Give what the line is fitted to: ln M less any offset."""
         return np.asarray(np.log(columns["m"]) - self.offsets(columns))
 
 
@@ -59,7 +60,8 @@ class SymmetricLine(LogLine):
     """A line through the centroid that allows for error in its one term as well as in M."""
 
     @abstractmethod
-    def slope(self, xx: Floats, xy: Floats, yy: Floats) -> Floats: ...
+    def slope(self, xx: Floats, xy: Floats, yy: Floats) -> Floats:
+        """Give the slope from the variances and the covariance of x and y."""
 
     def solve(self, columns: Columns, weights: Floats, start: Floats | None = None) -> Floats:
         x, y = self.terms[0].values(columns), self.response(columns)

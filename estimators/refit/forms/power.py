@@ -9,13 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from estimators.refit.batched import (
-    descend,
-    least_squares,
-    slices,
-    solve_positive_definite,
-    whitening,
-)
+from estimators.refit import batched
 from estimators.refit.forms.base import LeastSquares
 from estimators.refit.sample import Columns, Flags, Floats, Integers
 from estimators.refit.terms import design
@@ -45,11 +39,11 @@ class _Search:
         if (points == points[:, :1]).all() and len(active) == len(self.weights):
             shared = np.exp(points[:, 0] @ self.terms)[:, None]
             both = np.hstack([self.products_m * shared, self.products * shared**2])
-            blocks = slices(len(active), CACHE_CELLS // len(shared))
+            blocks = batched.slices(len(active), CACHE_CELLS // len(shared))
             first, second = np.hsplit(np.vstack([self.weights[at] @ both for at in blocks]), 2)
             return first, second
         first, second = np.empty((2, len(active), self.products.shape[1]))
-        for at in slices(len(active), CACHE_CELLS // self.terms.shape[1]):
+        for at in batched.slices(len(active), CACHE_CELLS // self.terms.shape[1]):
             f = np.dot(points.T[at], self.terms)
             np.exp(f, out=f)
             weighted = self.weights[active[at]]
@@ -69,10 +63,12 @@ class _Search:
         first, second = self._sums(points, active)
         ln_s1, mean1, spread1 = self._moments(first)
         ln_s2, mean2, spread2 = self._moments(second)
-        step = solve_positive_definite(2 * spread2 - spread1, mean1 - mean2, 1.0)
+        step = batched.solve_positive_definite(2 * spread2 - spread1, mean1 - mean2, 1.0)
         newton = np.isfinite(step[0])
         if not newton.all():  # not convex here, so take Gauss-Newton's step
-            step = np.where(newton, step, solve_positive_definite(spread2, mean1 - mean2, 1.0))
+            step = np.where(
+                newton, step, batched.solve_positive_definite(spread2, mean1 - mean2, 1.0)
+            )
         # The multiplier after the step, to second order, which saves a last pass over the records.
         slope = mean1 - 2 * mean2 + ((spread1 / 2 - 2 * spread2) * step).sum(axis=1)
         self.ln_multiplier[active] = ln_s1 - ln_s2 + (slope * step).sum(axis=0)
@@ -82,7 +78,7 @@ class _Search:
 def _search_from(starts: Sequence[Floats], white: Floats, m: Floats, weights: Floats) -> Floats:
     """The lowest minimum that any start leads to: ln multiplier and exponents, a row each."""
     search = _Search(white, m, np.tile(weights, (len(starts), 1)) if len(starts) > 1 else weights)
-    exponents, losses = descend(search, np.hstack(starts))
+    exponents, losses = batched.descend(search, np.hstack(starts))
     found = np.where(np.isfinite(losses), np.vstack([search.ln_multiplier, exponents]), np.nan)
     best = losses.reshape(len(starts), -1).argmin(axis=0)
     return found[:, best * len(weights) + np.arange(len(weights))]
@@ -91,7 +87,9 @@ def _search_from(starts: Sequence[Floats], white: Floats, m: Floats, weights: Fl
 def _log_linear_starts(white: Floats, m: Floats, weights: Floats) -> list[Floats]:
     """The fit of ln M, plain and weighted: an error in M is about M times that in ln M."""
     emphases = (1.0, (m / m.max()) ** 2)
-    return [least_squares(white, np.log(m), weights * emphasis).T[1:] for emphasis in emphases]
+    return [
+        batched.least_squares(white, np.log(m), weights * emphasis).T[1:] for emphasis in emphases
+    ]
 
 
 class Power(LeastSquares):
@@ -117,7 +115,7 @@ class Power(LeastSquares):
 
     def solve(self, columns: Columns, weights: Floats, start: Floats | None = None) -> Floats:
         logs, m = design(self.terms, columns), columns["m"]
-        transform = whitening(logs)
+        transform = batched.whitening(logs)
         white = logs @ transform
         if start is None:
             starts = _log_linear_starts(white, m, weights)

@@ -32,9 +32,11 @@ class Dots:
         return [(dot.x, dot.y) for dot in self.dots]
 
     def swatch(self, x: float, y: float) -> Markup:
+        """Draw this layer's mark in the legend."""
         return svg.tag("circle", cx=x + 9, cy=y, r=4, fill=self.colour, fill_opacity="0.8")
 
     def drawn(self, across: Scale, up: Scale) -> Markup:
+        """Draw the dots, each a link."""
         radius = "2.4" if len(self.dots) > 600 or abs(across.end - across.start) < 320 else "3.6"
         marks = (
             # Not tab stops: there may be thousands, and tables hold the same links.
@@ -64,9 +66,11 @@ class Line:
         return {"stroke_width": self.width, "stroke_dasharray": "6 4" if self.dashed else None}
 
     def swatch(self, x: float, y: float) -> Markup:
+        """Draw this layer's mark in the legend."""
         return svg.line(x, y, x + 18, y, self.colour, **self._stroke)
 
     def drawn(self, across: Scale, up: Scale) -> Markup:
+        """Draw the line."""
         points = _points(self.places, across, up)
         return svg.tag("polyline", points=points, fill="none", stroke=self.colour, **self._stroke)
 
@@ -83,11 +87,13 @@ class Band:
         return lower + [(x, high) for x, _, high in reversed(self.spans)]
 
     def swatch(self, x: float, y: float) -> Markup:
+        """Draw this layer's mark in the legend."""
         return svg.tag(
             "rect", x=x, y=y - 5, width=18, height=10, fill=self.colour, fill_opacity="0.18"
         )
 
     def drawn(self, across: Scale, up: Scale) -> Markup:
+        """Draw the band."""
         points = _points(self.places, across, up)
         return svg.tag("polygon", points=points, fill=self.colour, fill_opacity="0.13")
 
@@ -112,7 +118,8 @@ class Chart:
     height: int = 300
 
     def svg(self, width: int) -> Markup:
-        left, right = (64 if self.y.ticked else 30), width - 14
+        """Draw the chart at this width in pixels."""
+        left, right = 64, width - 14
         legend, top = self._legend(left if width > 500 else 8, right)
         bottom = top + min(self.height, int(width * 0.85)) - 46
         places = [place for layer in self.layers for place in layer.places]
@@ -131,7 +138,7 @@ class Chart:
         parts: list[Markup] = []
         x, y = float(left), 12
         for layer in (layer for layer in self.layers if layer.label):
-            label = layer.label[:_LONGEST_LABEL] + "…" * (len(layer.label) > _LONGEST_LABEL)
+            label = layer.label[:_LONGEST_LABEL] + ("…" if layer.label[_LONGEST_LABEL:] else "")
             length = 24 + len(label) * svg.LETTER_WIDTH
             if x > left and x + length > right:
                 x, y = left, y + _LEGEND_ROW
@@ -141,6 +148,7 @@ class Chart:
 
 
 def horizontal_axis(across: Scale, top: float, bottom: float) -> Iterator[Markup]:
+    """Draw the horizontal axis, with its grid, ticks and title."""
     for tick in across.ticks(48):
         yield svg.line(across(tick), top, across(tick), bottom, svg.GRID)
         yield svg.text(tick_label(tick), across(tick), bottom + 17, "middle", fill=svg.MUTED)
@@ -158,4 +166,4 @@ def _vertical_axis(up: Scale, left: float, right: float) -> Iterator[Markup]:
 
 
 def _title(axis: Axis) -> str:
-    return axis.label + ", log scale" * axis.log
+    return f"{axis.label}, log scale" if axis.log else axis.label

@@ -31,7 +31,7 @@ class Forest:
     groups: Mapping[str, Sequence[Row]]
 
     def svg(self, width: int) -> Markup:
-        """When narrow, each interval goes under its label, not beside it."""
+        """Draw the plot. When it is narrow, each interval goes under its label."""
         stacked = width < _NARROW
         step = 33 if stacked else 19
         rows = [row for group in self.groups.values() for row in group]

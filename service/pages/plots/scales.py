@@ -13,9 +13,9 @@ class Axis:
     label: str
     log: bool = False
     from_zero: bool = False
-    ticked: bool = True
 
     def can_show(self, value: float | None) -> bool:
+        """Tell whether a value has a place on this axis."""
         return value is not None and math.isfinite(value) and (value > 0 or not self.log)
 
 
@@ -41,8 +41,6 @@ class Scale:
 
     def ticks(self, spacing: float) -> list[float]:
         """Round values, about `spacing` pixels apart or more."""
-        if not self.axis.ticked:
-            return []
         most = max(3, int(abs(self.end - self.start) / spacing))
         if not self.axis.log:
             return _even_ticks(self.low, self.high, most)
@@ -66,4 +64,5 @@ def _even_ticks(low: float, high: float, most: int) -> list[float]:
 
 
 def tick_label(value: float) -> str:
+    """Write a tick's value briefly."""
     return f"{value:.6g}".replace("e-0", "e-").replace("e+0", "e").replace("-", "−")

@@ -15,7 +15,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def tag(name: str, *children: str, **attributes: object) -> Markup:
-    """`stroke_width=2` gives stroke-width="2". An attribute that is None is left out."""
+    """Write an element. `stroke_width=2` gives stroke-width="2", and None is left out."""
     written = "".join(
         f' {key.rstrip("_").replace("_", "-")}="{_as_text(value)}"'
         for key, value in attributes.items()
@@ -29,14 +29,17 @@ def _as_text(value: object) -> str:
 
 
 def text(words: str, x: float, y: float, anchor: str = "start", **attributes: object) -> Markup:
+    """Write a label at a point."""
     return tag("text", words, x=x, y=y, text_anchor=anchor, **attributes)
 
 
 def line(x1: float, y1: float, x2: float, y2: float, colour: str, **attributes: object) -> Markup:
+    """Draw a straight line."""
     return tag("line", x1=x1, y1=y1, x2=x2, y2=y2, stroke=colour, **attributes)
 
 
 def document(title: str, width: int, height: int, parts: Iterable[str]) -> Markup:
+    """Wrap the parts in an SVG image on white."""
     return tag(
         "svg",
         tag("rect", width=width, height=height, fill="#fff"),

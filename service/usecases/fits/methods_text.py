@@ -15,6 +15,7 @@ def citations(fit: Fit, selection: Selection) -> list[str]:
 
 
 def methods_paragraph(reply: FitReply, fit: Fit, selection: Selection) -> str:
+    """Write how the fit was made, for a report, with the numbers of its `citations`."""
     numbers = {text: number for number, text in enumerate(citations(fit, selection), 1)}
     of_model = "".join(f" [{numbers[source]}]" for source in fit.model.sources)
     of_data = ", ".join(
@@ -56,7 +57,7 @@ def methods_paragraph(reply: FitReply, fit: Fit, selection: Selection) -> str:
 
 
 def snippets(url: str, server: str = LOCAL_SERVER) -> Snippets:
-    """`url` is percent-encoded, so nothing in a filter can end the string it is written in."""
+    """Write R and Python that fetch `url`. It is percent-encoded, so cannot end the string."""
     return Snippets(
         r=(
             f'server <- "{server}"\n'

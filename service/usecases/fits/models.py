@@ -28,6 +28,7 @@ class ModelList(Reply):
 
 
 def list_models() -> ModelList:
+    """List the models that can be refitted."""
     return ModelList(
         items=[ModelReply.model_validate(model, from_attributes=True) for model in MODELS.values()],
         terms={name: term.label.replace("/(", "1/(") for name, term in TERMS.items()},

@@ -42,6 +42,7 @@ class NestedReply(Selected):
 
 
 def compare_nested(context: Context, wanted: Filter, request: NestedRequest) -> NestedReply:
+    """Test a model against a special case of it, by their likelihood ratio."""
     if request.simpler_terms and request.simpler != "custom":
         raise InvalidInputError("simpler_terms needs simpler=custom.", "simpler_terms")
     own_terms = {"terms": tuple(request.simpler_terms)} if request.simpler_terms else {}

@@ -23,11 +23,11 @@ from service.usecases.fits.replies import CoefficientReply, FitPrediction
 from service.usecases.fits.requests import Bootstrapping, Selecting, Stock, Validating
 from service.usecases.reference_data import background_at
 from service.usecases.schema import rows_of
-from service.usecases.selection import Selection, select_for_fit
+from service.usecases.selection import Selection, select_from
 
 
 def model_at_path(model_id: str, options: Options) -> Model:
-    """A model that is named in a URL's path is a resource: an unknown one is not found."""
+    """Find the model that a URL's path names. An unknown one is "not found", not bad input."""
     try:
         model = find_model(model_id)
     except InputError as error:
@@ -38,10 +38,11 @@ def model_at_path(model_id: str, options: Options) -> Model:
 def select_for(
     context: Context, wanted: Filter, request: Selecting, models: Sequence[Model]
 ) -> Selection:
-    """The records that all of the models can use."""
+    """Select the records that all of the models can use."""
     needs = dict.fromkeys(field for model in models for field in model.needs)
     positive = dict.fromkeys(field for model in models for field in model.positive)
-    return select_for_fit(context, wanted, list(needs), request.include, list(positive))
+    with context.reading_for(wanted) as snapshot:
+        return select_from(snapshot, wanted, list(needs), request.include, list(positive))
 
 
 def with_background(context: Context, selection: Selection, model: Model) -> Model:
@@ -63,6 +64,7 @@ def explained(selection: Selection, needs: Sequence[str]) -> Iterator[None]:
 
 
 def left_out_text(selection: Selection) -> str:
+    """Put in words how many records were left out, and why."""
     return "; ".join(f"{each.count} ({each.reason})" for each in selection.left_out)
 
 
@@ -108,6 +110,7 @@ def selected_fields(selection: Selection, warnings: Iterable[str]) -> dict[str, 
 
 
 def fit_url(model: Model, wanted: Filter, request: Selecting) -> str:
+    """Write the API's path to this fit."""
     given = request.model_dump(exclude_defaults=True)
     asked = {*Bootstrapping.model_fields, *Validating.model_fields}
     options = urlencode({name: given[name] for name in given if name in asked}, doseq=True)
@@ -132,6 +135,7 @@ def coefficient_replies(table: pd.DataFrame) -> dict[str, CoefficientReply]:
 
 
 def refits_in_validation(request: Validating, species: int) -> int:
+    """Count the refits that cross-validation will take."""
     if isinstance(request.cv, int) and request.cv < species:
         return request.cv * request.repeats
     return 0 if request.cv == "none" else species

@@ -6,6 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from db import schema
 from db.errors import InvalidInputError
 from db.records.filters import Filter
 from db.vocabulary import read_packaged_csv
@@ -18,7 +19,6 @@ from service.usecases.fits.nested import NestedRequest, compare_nested
 from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitRequest
 from service.usecases.schema import AsOf, Reply, WithWarnings
-from service.usecases.selection import select_for_fit
 
 Paper = Literal["then2015", "gislason2008"]
 PAPERS: tuple[Paper, ...] = ("then2015", "gislason2008")
@@ -61,8 +61,9 @@ class Reproduction(WithWarnings):
 def reproduce(
     context: Context, request: ReproductionRequest, progress: Progress = no_progress
 ) -> Reproduction:
-    state = select_for_fit(context, Filter(release=request.release))
-    has_then = "then2015" in state.compilations_held
+    """Give the tables of Then et al. and Gislason et al., as printed and as recomputed."""
+    with context.reading(request.release) as state:
+        has_then = state.named(schema.compilation, "then2015") is not None
     if request.paper == "then2015" and not has_then:
         raise InvalidInputError(_NOT_IMPORTED, "paper")
     asked = [paper for paper in PAPERS if request.paper in (None, paper)]

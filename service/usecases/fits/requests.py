@@ -102,6 +102,7 @@ class ModelOptions(Request):
     )
 
     def model_options(self) -> Options:
+        """Give the options that were set, as a model takes them."""
         given = {name: getattr(self, name) for name in ModelOptions.model_fields}
         return {
             name: (value,) if isinstance(value, str) else tuple(value)

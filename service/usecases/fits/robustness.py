@@ -86,6 +86,7 @@ def check_robustness(
     request: RobustnessRequest,
     progress: Progress = no_progress,
 ) -> Robustness:
+    """Refit one model by group or under several filters, with its coefficients side by side."""
     model = pipeline.model_at_path(model_id, request.model_options())
     if not request.by and not request.variant:
         raise InvalidInputError("Give `by`, such as by=family, or one or more `variant`s.", "by")

@@ -18,7 +18,7 @@ from service.context import Context
 from service.usecases.fits.pipeline import predict_stocks, select_for
 from service.usecases.fits.replies import FitPrediction, FitReply
 from service.usecases.fits.report import fit_and_report
-from service.usecases.fits.requests import FitBody, FitRequest, Level, Stock
+from service.usecases.fits.requests import FitBody, Level, Stock
 from service.usecases.schema import Reply
 
 # Raise it when a stored document changes shape, and keep reading every earlier one.
@@ -59,39 +59,29 @@ class SavedList(Reply):
     items: list[SavedSummary]
 
 
-def save_from_body(context: Context, user: User, body: SaveBody) -> SavedFit:
-    wanted = Filter.from_mapping(body.filter)
-    return save_fit(context, user, body.name, body.model, wanted, body, body.notes)
-
-
 def save_fit(
-    context: Context,
-    user: User,
-    name: str,
-    model_id: str,
-    wanted: Filter,
-    request: FitRequest,
-    notes: str = "",
-    progress: Progress = no_progress,
+    context: Context, user: User, body: SaveBody, progress: Progress = no_progress
 ) -> SavedFit:
-    if require_identifier(name, "name").lower().endswith(".csv"):
+    """Fit a model and keep it under a name. It can never be changed or replaced."""
+    if require_identifier(body.name, "name").lower().endswith(".csv"):
         raise InvalidInputError("A name cannot end in .csv, which asks for a table.", "name")
-    model = find_model(model_id, request.model_options())
-    selection = select_for(context, wanted, request, [model])
-    result, reply = fit_and_report(context, model, selection, request, progress)
+    model = find_model(body.model, body.model_options())
+    selection = select_for(context, Filter.from_mapping(body.filter), body, [model])
+    result, reply = fit_and_report(context, model, selection, body, progress)
     document = {
         "format": FORMAT,
-        "notes": notes,
+        "notes": body.notes,
         "parameters": result.fit.to_document(),
         # Anyone can read a saved fit, so the stocks that were predicted are not kept in it.
         "report": reply.model_dump(mode="json") | {"predictions": []},
     }
     with context.database.write() as connection:
-        row = saved_fits.store(connection, name, user.name, document)
-    return _with_predictions(row, SavedPredictionRequest(predict=request.predict))
+        row = saved_fits.store(connection, body.name, user.name, document)
+    return _with_predictions(row, SavedPredictionRequest(predict=body.predict))
 
 
 def saved_fit(context: Context, name: str, request: SavedPredictionRequest) -> SavedFit:
+    """Show a saved fit, and predict M from it for any stocks that are given."""
     context.limits.check("rows", len(request.predict), "predict")
     with context.database.read() as connection:
         row = saved_fits.get(connection, name)
@@ -99,6 +89,7 @@ def saved_fit(context: Context, name: str, request: SavedPredictionRequest) -> S
 
 
 def list_saved_fits(context: Context) -> SavedList:
+    """List the saved fits, oldest first."""
     with context.database.read() as connection:
         rows = saved_fits.listing(connection)
     return SavedList(items=[SavedSummary(**_summary(row)) for row in rows])

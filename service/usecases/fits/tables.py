@@ -44,7 +44,7 @@ def _prediction_cells(prediction: FitPrediction) -> dict[str, Any]:
 
 
 def fit_table(reply: FitReply, table: str = "coefficients") -> Download:
-    """`records` and `curves` need a reply that was made with `detail`."""
+    """Make one table of a fit. `records` and `curves` need a reply made with `detail`."""
     if table == "predictions":
         rows = _prediction_rows(reply.predictions, reply)
     elif table == "records":
@@ -66,28 +66,33 @@ def fit_table(reply: FitReply, table: str = "coefficients") -> Download:
 
 
 def fit_csv(context: Context, model_id: str, wanted: Filter, request: FitTableRequest) -> Download:
+    """Give a fit's coefficients, predictions, residuals or curves, as CSV."""
     detailed = request.model_copy(update={"detail": request.table in ("records", "curves")})
     return fit_table(fit_model(context, model_id, wanted, detailed), request.table)
 
 
 def models_table(reply: ModelList) -> Download:
+    """Give the models that can be refitted, as CSV."""
     columns = [name for name in ModelReply.model_fields if name != "options"]
     return csv_download("models.csv", columns, (item.model_dump() for item in reply.items))
 
 
 def comparison_table(reply: Comparison) -> Download:
+    """Give the ranking as CSV."""
     columns = ("rank", "id", "kind", "n", *Errors.model_fields, "aic", "trained_on_records")
     rows = (item.model_dump() | {"n": reply.n} for item in reply.items)
     return csv_download("comparison.csv", (*columns, "inputs", "equation", "warnings"), rows)
 
 
 def nested_table(reply: NestedReply) -> Download:
+    """Give the likelihood-ratio test as CSV."""
     names = {"simpler": reply.simpler.model, "fuller": reply.fuller.model}
     figures = ("n", "chi_squared", "df", "p_value", "f", "f_p_value", "data_hash", "warnings")
     return _download("nested_test", [names | {name: getattr(reply, name) for name in figures}])
 
 
 def robustness_table(reply: Robustness) -> Download:
+    """Give the coefficients of each refit, as CSV."""
     rows = [
         item.model_dump(include={"label", "n", "n_species"}) | row | {"warnings": item.warnings}
         for item in reply.items
@@ -98,12 +103,13 @@ def robustness_table(reply: Robustness) -> Download:
 
 
 def saved_list_table(reply: SavedList) -> Download:
+    """Give the saved fits as CSV."""
     rows = [item.model_dump() for item in reply.items]
     return _download("saved_fits", rows, list(SavedSummary.model_fields))
 
 
 def saved_table(reply: SavedFit) -> Download:
-    """The predictions if any were asked for, and otherwise the coefficients."""
+    """Give the predictions asked of a saved fit, or else its coefficients, as CSV."""
     if not reply.predictions:
         return fit_table(reply.fit)
     return _download(f"{reply.name}_predictions", _prediction_rows(reply.predictions, reply.fit))

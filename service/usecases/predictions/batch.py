@@ -41,7 +41,7 @@ class NamedStock(StockInputs):
 
 class BatchOptions(Simulation):
     estimator: list[str] = Field(
-        default_factory=list,
+        [],
         max_length=200,
         description="Ids of estimators, taxonomic, or headline (the default), all or recommended.",
     )
@@ -132,7 +132,7 @@ class Batch:
         def chunks() -> Iterator[bytes]:
             yield self.header.as_json().removesuffix("}").encode() + b',"stocks":['
             for index, block in enumerate(batches(self.stocks, 100)):
-                yield ("," * (index > 0) + ",".join(stock.as_json() for stock in block)).encode()
+                yield (("," if index else "") + ",".join(each.as_json() for each in block)).encode()
             yield b'],"failed":%d}' % len(self.failures)
 
         return Download("predictions.json", "application/json", chunks())
@@ -144,6 +144,7 @@ class Batch:
 
 
 def predict_many(context: Context, request: BatchRequest) -> Batch:
+    """Predict M for each stock of a list."""
     context.limits.check("rows", len(request.stocks), "stocks")
     stocks: Sequence[object] = request.stocks
     return _batch(context, request, lambda: (_Entry(i, s) for i, s in enumerate(stocks, start=1)))

@@ -91,6 +91,7 @@ def list_estimators(context: Context, request: AsOf) -> Catalogue:
 
 
 def get_estimator(context: Context, name: str, request: AsOf) -> EstimatorInfo:
+    """Show one published estimator."""
     try:
         estimator = find_estimator(name)
     except InvalidInputError as error:
@@ -111,10 +112,12 @@ def catalogue_table(catalogue: Catalogue) -> Download:
 
 
 def ranges_in_words(estimator: Estimator) -> list[str]:
+    """Describe the range of each input in the data behind an estimator."""
     return [f"{name} {describe_range(*ends)}" for name, ends in estimator.valid_range.items()]
 
 
 def catalogue_markdown() -> str:
+    """Write the catalogue as a page of the manual."""
     lines = [_INTRODUCTION.format(count=len(ESTIMATORS)), "## Inputs", ""]
     lines += ["| Field | Meaning | Unit |", "|---|---|---|"]
     lines += [f"| `{each.name}` | {each.label} | {each.unit} |" for each in INPUTS.values()]
@@ -149,19 +152,11 @@ def _caveats(estimator: Estimator) -> list[str]:
 
 
 def _info(estimator: Estimator, accuracy: Accuracy) -> EstimatorInfo:
-    return EstimatorInfo(
-        id=estimator.id,
-        family=estimator.family,
-        formula=estimator.formula,
-        inputs=list(estimator.inputs),
-        optional_inputs=dict(estimator.defaults),
-        units={name: INPUTS[name].unit for name in estimator.uses},
-        quantity=estimator.quantity,
-        by_size=estimator.by_size,
-        taxa=estimator.taxa.label,
-        valid_range=dict(estimator.valid_range),
-        citation=estimator.citation,
-        caveats=_caveats(estimator),
-        trained_on=list(estimator.trained_on),
-        accuracy=accuracy,
-    )
+    described = {
+        **{name: getattr(estimator, name, None) for name in EstimatorInfo.model_fields},
+        "optional_inputs": estimator.defaults,
+        "units": {name: INPUTS[name].unit for name in estimator.uses},
+        "taxa": estimator.taxa.label,
+        "caveats": _caveats(estimator),
+    }
+    return EstimatorInfo.model_validate(described | {"accuracy": accuracy})

@@ -32,7 +32,7 @@ POINT_COLUMNS = (
 
 class CurveRequest(AsOf, LifeHistory):
     estimator: list[str] = Field(
-        default_factory=list, max_length=200, description="Estimators by size. The default is all."
+        [], max_length=200, description="Estimators by size. The default is all."
     )
     adult_m: float | None = Field(
         None,
@@ -54,7 +54,7 @@ class AtAgeRequest(CurveRequest):
 
 class AtLengthRequest(CurveRequest):
     length_cm: list[Length] = Field(
-        default_factory=list,
+        [],
         max_length=1000,
         description=f"The lengths. The default is {_DEFAULT_LENGTHS} steps up to linf_cm.",
     )

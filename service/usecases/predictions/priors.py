@@ -22,20 +22,18 @@ from service.usecases.reference_data import EvidenceSummary, reference_data
 from service.usecases.schema import Download, Reply, WithWarnings, csv_download
 
 _MOST_POOLED = len(ESTIMATORS)
-_CSV_COLUMNS = (
-    *("median", "mean", "log_mean", "log_sd", "cv", "low", "high", "estimators", "weights"),
-    *("stock_synthesis", "warnings"),
-)
+PRIOR_NUMBERS = ("median", "mean", "log_mean", "log_sd", "cv", "low", "high")
+_CSV_COLUMNS = (*PRIOR_NUMBERS, "estimators", "weights", "stock_synthesis", "warnings")
 
 
 class PriorRequest(Simulation, StockInputs):
     estimator: list[str] = Field(
-        default_factory=list,
+        [],
         max_length=_MOST_POOLED,
         description="The estimators to pool. The default is the recommended one alone.",
     )
     weight: list[float] = Field(
-        default_factory=list,
+        [],
         max_length=_MOST_POOLED,
         description="One for each estimator, in order. The default gives the least variance.",
     )
@@ -93,13 +91,7 @@ def make_prior(context: Context, request: PriorRequest) -> PriorReply:
     for each in members:
         warnings += [CodedWarning(code_of(w), f"{each.estimator}: {w}") for w in each.warnings]
     return PriorReply(
-        median=prior.median,
-        mean=prior.mean,
-        log_mean=prior.log_mean,
-        log_sd=prior.log_sd,
-        cv=prior.cv,
-        low=prior.low,
-        high=prior.high,
+        **{name: getattr(prior, name) for name in PRIOR_NUMBERS},
         stock_synthesis=parameter_line(prior, request.phase),
         members=[
             PriorMember(

@@ -75,6 +75,7 @@ class Simulation(AsOf):
 
 
 def find_estimator(name: str) -> Estimator:
+    """Find a published estimator by its id, or say which was probably meant."""
     if name in ESTIMATORS:
         return ESTIMATORS[name]
     if name == TAXONOMIC:
@@ -86,11 +87,12 @@ def find_estimator(name: str) -> Estimator:
 
 
 def listed_names(texts: Sequence[str]) -> list[str]:
-    """Names may be repeated or separated by commas."""
+    """Split names that may be repeated or separated by commas."""
     return [name.strip() for text in texts for name in text.split(",") if name.strip()]
 
 
 def choose_estimators(texts: Sequence[str], default: str) -> list[Estimator]:
+    """Find the named estimators, with each name of a set replaced by its members."""
     names = listed_names(texts) or [default]
     expanded = (each for name in names for each in ESTIMATOR_SETS.get(name, (name,)))
     return [find_estimator(name) for name in dict.fromkeys(expanded)]
@@ -106,12 +108,14 @@ class Choice:
 
     @classmethod
     def of(cls, texts: Sequence[str], default: str) -> "Choice":
+        """Read the `estimator` option of a request."""
         names = listed_names(texts) or [default]
         others = [name for name in names if name != TAXONOMIC]
         in_a_set = "all" in names or "headline" in names
         return cls(choose_estimators(others, "recommended"), TAXONOMIC in names, in_a_set)
 
     def ids(self, has_taxon: bool) -> list[str]:
+        """List the ids to show for a stock that does, or does not, name a taxon."""
         ids = [each.id for each in self.published]
         if self.names_taxonomic or (self.allows_taxonomic and has_taxon):
             ids.append(TAXONOMIC)

@@ -7,11 +7,7 @@ from pydantic import Field
 
 from estimators.predictor import Advice
 from estimators.published.accuracy import Accuracy
-from estimators.published.recommendation import (
-    Recommendation,
-    StudyChoice,
-    compare_studies,
-)
+from estimators.published.recommendation import Recommendation, StudyChoice, compare_studies
 from estimators.published.results import Derived, Estimate, Skipped
 from estimators.taxonomic.recommendation import TaxonomicReport
 from service.context import Context
@@ -28,7 +24,7 @@ ESTIMATE_COLUMNS = (
 
 class PredictionRequest(Simulation, StockInputs):
     estimator: list[str] = Field(
-        default_factory=list,
+        [],
         max_length=200,
         description="Ids of estimators, taxonomic, or all (the default), headline or recommended.",
     )

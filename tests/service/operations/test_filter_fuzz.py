@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from db.errors import InvalidInputError
-from db.records.filters import OPTIONS, SUFFIXES, Filter, suffixes_of
+from db.records.filters import OPTIONS, Filter, suffixes_of
 from db.vocabulary.fields import FIELDS
 from service.context import Context
 from service.settings import Limits, Settings
@@ -26,7 +26,9 @@ COMPARE = {"gt": operator.gt, "gte": operator.ge, "lt": operator.lt, "lte": oper
 fields = st.sampled_from(list(FIELDS))
 keys = st.one_of(
     fields,
-    st.tuples(fields, st.sampled_from(SUFFIXES)).map("__".join),
+    st.tuples(
+        fields, st.sampled_from(sorted({s for f in FIELDS.values() for s in suffixes_of(f)}))
+    ).map("__".join),
     st.sampled_from([*OPTIONS, "sort", "limit", "offset"]),
     st.text(max_size=8),
 )
