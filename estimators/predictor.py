@@ -73,32 +73,36 @@ class Predictor:
         holds the estimates of `estimators` too.
         """
         fields = stocks.reindex(columns=list(dict.fromkeys([*stocks, *TAXON_FIELDS])))
-        placed = [self.stock(row) for row in fields.to_dict("records")]
-        results = predict_stocks(placed, with_candidates(estimators), self.evidence, seed)
-        rows: dict[int, dict[str, Any]] = {}
-        sound = {}
-        for row, (stock, result) in enumerate(zip(placed, results, strict=True)):
-            if isinstance(result, InputError):
-                rows[row] = {"error": result}
-            elif not stock.values and not stock.names_a_taxon:
-                rows[row] = {"error": InputError(NO_INPUT)}
-            else:
-                sound[row] = stock, result
-        outcomes = self._taxonomic.estimate(list(sound.values()), seed)
-        for (row, (stock, result)), outcome in zip(sound.items(), outcomes, strict=True):
-            rows[row] = _summary(_advice(stock, result, outcome))
-        in_order = [rows[row] for row in range(len(placed))]
-        return pd.DataFrame(in_order, index=stocks.index, columns=list(_COLUMNS))
+        rows = map(_summary, self._advise_each(fields.to_dict("records"), estimators, seed))
+        return pd.DataFrame(rows, index=stocks.index, columns=list(_COLUMNS))
 
     def advise(
         self, given: Mapping[str, Any], estimators: Sequence[Estimator], seed: int
     ) -> Advice:
         """Predict for one stock, and raise the error of impossible inputs."""
-        row = self.predict(pd.DataFrame([given]), estimators, seed).iloc[0]
-        if isinstance(row["error"], InputError):
-            raise row["error"]
-        advice: Advice = row["advice"]
+        (advice,) = self._advise_each([given], estimators, seed)
+        if isinstance(advice, InputError):
+            raise advice
         return advice
+
+    def _advise_each(
+        self, given: Sequence[Mapping[Any, Any]], estimators: Sequence[Estimator], seed: int
+    ) -> list[Advice | InputError]:
+        stocks = [self.stock(each) for each in given]
+        results = predict_stocks(stocks, with_candidates(estimators), self.evidence, seed)
+        found: dict[int, Advice | InputError] = {}
+        sound = {}
+        for row, (stock, result) in enumerate(zip(stocks, results, strict=True)):
+            if isinstance(result, InputError):
+                found[row] = result
+            elif not stock.values and not stock.names_a_taxon:
+                found[row] = InputError(NO_INPUT)
+            else:
+                sound[row] = stock, result
+        outcomes = self._taxonomic.estimate(list(sound.values()), seed)
+        for (row, (stock, result)), outcome in zip(sound.items(), outcomes, strict=True):
+            found[row] = _advice(stock, result, outcome)
+        return [found[row] for row in range(len(stocks))]
 
     def accuracy(self, name: str, advice: Advice) -> Accuracy:
         """Say where the SD of this estimate of the stock's comes from."""
@@ -150,15 +154,14 @@ def _advice(stock: Stock, result: StockResult, outcome: Outcome) -> Advice:
     return Advice(stock, result, best, report, warnings)
 
 
-def _summary(advice: Advice) -> dict[str, Any]:
-    row: dict[str, Any] = {"advice": advice, "warnings": advice.warnings}
-    if best := advice.recommended:
-        row |= {"recommended": best.estimator, "m": best.m, "low": best.low, "high": best.high}
-        row |= {
-            "log_sd": best.log_sd,
-            "warnings": [*dict.fromkeys(advice.warnings + best.warnings)],
-        }
-    return row
+def _summary(advice: Advice | InputError) -> dict[str, Any]:
+    if isinstance(advice, InputError):
+        return {"error": advice}
+    if not (best := advice.recommended):
+        return {"advice": advice, "warnings": advice.warnings}
+    numbers = {name: getattr(best, name) for name in ("m", "low", "high", "log_sd")}
+    warnings = list(dict.fromkeys(advice.warnings + best.warnings))
+    return {"advice": advice, "recommended": best.estimator, "warnings": warnings, **numbers}
 
 
 def _members(advice: Advice, names: Sequence[str]) -> list[Estimate]:

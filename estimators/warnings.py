@@ -1,6 +1,7 @@
 """Warnings: a sentence for people, with a code for programs. docs/warnings.md lists the codes."""
 
-from typing import Self
+from collections.abc import Mapping
+from typing import Any, Self
 
 
 class CodedWarning(str):
@@ -28,3 +29,18 @@ class CodedWarning(str):
 def code_of(warning: str) -> str:
     """Give a warning's code, which is `other` for plain text."""
     return warning.code if isinstance(warning, CodedWarning) else "other"
+
+
+def extrapolation_warnings(
+    ranges: Mapping[str, tuple[float, float]], stock: Mapping[str, Any]
+) -> list[str]:
+    """Warn of each of the stock's inputs that lies outside the range of the fitted records."""
+    return [
+        CodedWarning(
+            "extrapolation",
+            f"{name} = {stock[name]:g} is outside the fitted range ({low:g} to {high:g}), "
+            "so this is an extrapolation.",
+        )
+        for name, (low, high) in ranges.items()
+        if stock.get(name) is not None and not low <= stock[name] <= high
+    ]

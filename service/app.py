@@ -1,6 +1,6 @@
 """The Flask application."""
 
-from flask import Flask, Response
+from flask import Flask
 
 from service import api, middleware, pages
 from service.api.problems import problem_response
@@ -18,11 +18,4 @@ def create_app(context: Context | None = None) -> Flask:
     api.register(app)
     app.register_error_handler(Exception, problem_response)
     pages.register(app)
-    app.after_request(_add_safety_headers)
     return app
-
-
-def _add_safety_headers(response: Response) -> Response:
-    response.headers["X-Content-Type-Options"] = "nosniff"
-    response.headers.setdefault("Content-Security-Policy", "default-src 'none'")
-    return response

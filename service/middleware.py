@@ -1,6 +1,6 @@
-"""What every request passes before it reaches a view: proxies, the log, and limits on size."""
+"""What every request passes through: proxies, the log, limits on size, and safety headers."""
 
-from flask import Flask, request
+from flask import Flask, Response, request
 from werkzeug.exceptions import RequestURITooLarge
 from werkzeug.middleware.proxy_fix import ProxyFix
 
@@ -19,6 +19,12 @@ def install(app: Flask, settings: Settings) -> None:
         limits.check("upload_bytes", request.content_length or 0)
         if len(request.path) + len(request.query_string) > limits.url_bytes:
             raise RequestURITooLarge(f"The URL is past {limits.describe('url_bytes')}")
+
+    @app.after_request
+    def add_safety_headers(response: Response) -> Response:
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        response.headers.setdefault("Content-Security-Policy", "default-src 'none'")
+        return response
 
     answer = request_log.logged(app.wsgi_app)
     if settings.proxies:

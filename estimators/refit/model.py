@@ -15,7 +15,7 @@ from estimators.errors import InputError
 from estimators.refit.forms.base import Scale
 from estimators.refit.sample import Columns, Floats, Integers, Progress, Sample
 from estimators.taxonomy import Background
-from estimators.warnings import CodedWarning
+from estimators.warnings import extrapolation_warnings
 
 Options = Mapping[str, tuple[str, ...]]
 
@@ -172,18 +172,3 @@ class Fit(ABC):
     def cautions_for(self, stock: Mapping[str, Any]) -> list[str]:
         """Give the warnings about the prediction for one stock."""
         return extrapolation_warnings(self.ranges, stock)
-
-
-def extrapolation_warnings(
-    ranges: Mapping[str, tuple[float, float]], stock: Mapping[str, Any]
-) -> list[str]:
-    """Warn of each of the stock's inputs that lies outside the range of the fitted records."""
-    return [
-        CodedWarning(
-            "extrapolation",
-            f"{name} = {stock[name]:g} is outside the fitted range ({low:g} to {high:g}), "
-            "so this is an extrapolation.",
-        )
-        for name, (low, high) in ranges.items()
-        if stock.get(name) is not None and not low <= stock[name] <= high
-    ]

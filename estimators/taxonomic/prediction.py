@@ -7,12 +7,11 @@ import numpy as np
 
 from estimators.published.inputs import as_columns
 from estimators.published.propagation import InputSpread, draw_inputs, summarise
-from estimators.refit.model import extrapolation_warnings
 from estimators.refit.sample import Floats
 from estimators.taxonomic.model import TaxonomicModel
 from estimators.taxonomic.traits import TRAITS, standardised
 from estimators.taxonomic.tree import TREE_RANKS, Lineage
-from estimators.warnings import CodedWarning
+from estimators.warnings import CodedWarning, extrapolation_warnings
 
 
 @dataclass(frozen=True, slots=True)

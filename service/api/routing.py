@@ -16,9 +16,10 @@ Annotate `body`, `form` or a file with `| None` to make it optional, as for a ro
 either JSON or a form. It returns a Reply, or a Download (CSV unless `media_type=` says else).
 """
 
+import hashlib
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from types import NoneType
 from typing import Any, get_args, get_type_hints
@@ -29,11 +30,12 @@ from pydantic import BaseModel
 from werkzeug.utils import secure_filename
 
 from db.accounts import Role, User
-from db.errors import InvalidInputError
+from db.errors import InvalidInputError, NotFoundError
 from db.validation import Request
+from db.versioning.snapshot import release_named
 from service import rate_limits
-from service.api import arguments, etags
-from service.context import Context
+from service.api import arguments
+from service.context import VERSION, Context
 from service.usecases.schema import Download, Reply, Upload
 from service.usecases.sign_in import user_for_token
 
@@ -159,14 +161,14 @@ def _answer(declared: Route, path_parts: dict[str, object]) -> Response:
         given["user"] = user = _signed_in(context)
         user.require(declared.role)
     given |= from_query(declared)
-    tag = etags.for_request(context, declared.path, path_parts)
-    if tag and etags.client_has(tag):
-        return etags.tagged(Response(status=304), tag)
+    tag = _etag_for(context, declared.path, path_parts)
+    if tag and tag in request.if_none_match.as_set(include_weak=True):
+        return _with_etag(Response(status=304), tag)
     # Received first, so that a slow upload does not use up a turn.
     is_large = declared.takes_body and arguments.receive() > _LARGE_BODY_BYTES
     respond = rate_limits.costly(_respond) if declared.costly or is_large else _respond
     response = respond(declared, context, given)
-    return etags.tagged(response, tag) if tag else response
+    return _with_etag(response, tag) if tag else response
 
 
 def _signed_in(context: Context) -> User:
@@ -226,4 +228,31 @@ def download_response(download: Download) -> Response:
     response = rate_limits.streamed(download.chunks, download.media_type)
     filename = secure_filename(download.filename) or "download"
     response.headers.set("Content-Disposition", "attachment", filename=filename)
+    return response
+
+
+def _etag_for(context: Context, path: str, path_parts: Mapping[str, object]) -> str | None:
+    """Make the ETag of this request, if it is a read whose every named state is a release."""
+    names = request.args.getlist("release")[:1]
+    if path.startswith("/releases/"):
+        names += map(str, path_parts.values())
+    if request.method not in ("GET", "HEAD") or not names:
+        return None
+    try:
+        with context.database.read() as connection:
+            releases = [release_named(connection, name) for name in names]
+    except NotFoundError:  # `current`, or a slip that the view will explain
+        return None
+    # The time tells apart releases of one name and content, in a database that was made anew.
+    frozen = [(release["content_hash"], release["created_at"]) for release in releases]
+    read = (VERSION, frozen, request.script_root, request.path, request.query_string)
+    return hashlib.sha256(repr(read).encode()).hexdigest()[:32]
+
+
+def _with_etag(response: Response, tag: str) -> Response:
+    """Give a response its ETag."""
+    # Weak, since a fit's last digits may differ between machines.
+    response.set_etag(tag, weak=True)
+    # A later natmort may add fields, so a cache should ask each time.
+    response.cache_control.no_cache = True
     return response
