@@ -1,4 +1,4 @@
-"""Install from a wheel and from a git URL, away from the checkout, and see each one serve."""
+"""Install from a wheel and from a git URL, away from the checkout, and use each one."""
 
 import json
 import os
@@ -14,6 +14,20 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 LOOPBACK = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 PAGES = ("/", "/docs/", "/docs/assets/swagger-ui-bundle.js", "/openapi.json")
+THEN = ROOT.parent / "shared" / "outside" / "Mlifehist_ver1.0.csv"
+USES_THE_LIBRARY = """
+import sys
+import natmort
+import pandas as pd
+
+assert "site-packages" in natmort.__file__
+assert abs(natmort.predict(tmax=30)["m"][0] - 5.4 / 30) < 1e-12
+for path in sys.argv[1:]:
+    records = pd.read_csv(path, encoding="cp1252").query("Genus != 'Eviota'")
+    coefficients = natmort.fit("hoenig_nls", data=records).params.round(3).tolist()
+    assert coefficients == [4.899, -0.916], coefficients
+    print("Then's file, read with pandas, gives", coefficients)
+"""
 
 
 def run(*command: object, cwd: Path) -> None:
@@ -61,6 +75,13 @@ def check_serves(natmort: Path, home: Path) -> None:
     assert list(home.rglob("natmort.sqlite3"))
 
 
+def check_library(python: Path, home: Path) -> None:
+    """Then's file is not shipped, so a lone clone does without that part."""
+    files = [THEN] if THEN.parent.parent.is_dir() else []
+    command = [python, "-W", "ignore", "-c", USES_THE_LIBRARY, *files]
+    subprocess.run(command, cwd=home, env={"HOME": str(home), "PATH": os.defpath}, check=True)
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -71,8 +92,9 @@ def main() -> None:
         for kind, source in sources.items():
             run(*pip, "install", "--constraint", ROOT / "requirements.txt", source, cwd=folder)
             check_serves(folder / "venv/bin/natmort", folder / kind)
+            check_library(folder / "venv/bin/python", folder / kind)
             run(*pip, "uninstall", "--yes", "natmort", cwd=folder)
-            print(f"Installed from {kind}: migrates, seeds and serves.")
+            print(f"Installed from {kind}: migrates, seeds, serves and imports.")
 
 
 if __name__ == "__main__":

@@ -38,8 +38,8 @@ def assign_folds(sample: Sample, folds: int | None, repeats: int, seed: int) -> 
     require_species(species)
     if folds is None or folds >= species:
         return sample.groups[None]
-    dealt = np.tile(np.arange(species) % folds, (repeats, 1))
-    return np.random.default_rng(seed).permuted(dealt, axis=1)[:, sample.groups]
+    in_turn = np.tile(np.arange(species) % folds, (repeats, 1))
+    return np.random.default_rng(seed).permuted(in_turn, axis=1)[:, sample.groups]
 
 
 def cross_validate(

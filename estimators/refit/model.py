@@ -46,7 +46,7 @@ class Model(ABC):
     published: str | None = None
     # The options it takes, with their present values.
     options: Options = field(default_factory=dict)
-    # The most times that folds are dealt, for a model too slow to follow `repeats`.
+    # The most repeats of cross-validation, for a model too slow to follow `repeats`.
     most_repeats: int | None = None
     # Whether its standard errors allow for several records of one species.
     pools_species: bool = False

@@ -229,7 +229,7 @@ class TaxonomicFit(Fit):
     def held_out(self, sample: Sample, folds: Integers, progress: Progress) -> Floats:
         if np.array_equal(folds, sample.groups[None]):
             return np.exp(self._without_own_species.log_mean)[None]
-        # Forms of one species may have been dealt to different folds. Here they stay together.
+        # Forms of one species may have been put in different folds. Here they stay together.
         _, first, species = np.unique(
             sample.columns["species"], return_index=True, return_inverse=True
         )
@@ -237,9 +237,9 @@ class TaxonomicFit(Fit):
         groups = rows_by_traits(self.dataset.values, self.choices.__getitem__)
         for done, (traits, rows) in enumerate(groups.items(), 1):
             training, known = self.dataset.training(traits), self.dataset.rows(traits)
-            for predicted, dealt in zip(log_m, folds[:, first[species]], strict=True):
-                for fold in np.unique(dealt[rows]):
-                    held = np.flatnonzero(dealt[known] == fold)
+            for predicted, assigned in zip(log_m, folds[:, first[species]], strict=True):
+                for fold in np.unique(assigned[rows]):
+                    held = np.flatnonzero(assigned[known] == fold)
                     wanted = np.isin(known[held], rows)
                     predicted[known[held][wanted]] = log_means_without(training, held)[wanted]
             progress("Cross-validation", done, len(groups))

@@ -40,8 +40,8 @@ class ValidationRow(Reply):
     published: str
     published_rmse_log: float
     intercepts_rmse_log: float = Field(description="With random intercepts alone.")
-    slopes_rmse_log: float = Field(description="With random slopes on offer too.")
-    relatives_rmse_log: float | None = Field(description="With relatives' traits on offer too.")
+    slopes_rmse_log: float = Field(description="With random slopes considered too.")
+    relatives_rmse_log: float | None = Field(description="With relatives' traits considered too.")
     rmse_log: float = Field(description="Of the model as it is used, which is one of those two.")
     se: float = Field(description="Of the difference from the published formula.")
     verdict: Verdict

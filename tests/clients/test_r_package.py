@@ -94,6 +94,12 @@ def test_an_edit_does_not_change_what_an_earlier_fit_predicts(r, database, serve
     assert new < 0.99 * old
 
 
+def test_a_warning_of_the_service_is_an_r_warning_with_its_code(r, server):
+    caught = "tryCatch(nm_predict(k = 0.14, linf_cm = 1310), natmort_warning = function(w) w$code)"
+
+    assert r(caught, address(server.port)) == ["doubtful_input"]
+
+
 def test_with_no_server_the_error_says_what_to_do(r):
     url = address(free_port())
 

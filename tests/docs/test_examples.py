@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.serving import Server
+from tests.clients.r_library import install_r_package
 from tests.conftest import THEN
 from tests.docs.pages import PAGES, examples_in, text_of
 from tests.mirror import mirror_of
@@ -52,11 +53,13 @@ def test_the_examples_work_as_written(page, databases, seeded_url, tmp_path):
     for name in (name for name in OUTSIDE if name in code):
         (tmp_path / name).symlink_to(shared_file(f"outside/{name}"))
     then = shared_file(THEN).read_bytes() if "import then2015" in code else b""
+    r_library = install_r_package(tmp_path) if "library(natmort)" in code else {}
     url = databases.new(seeded_url)
 
     with mirror_of(then) as mirrored, Server(url, tmp_path / "server.log") as server:
         path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-        environment = os.environ | mirrored | {"NATMORT_DATABASE_URL": url, "PATH": path}
+        addresses = {"NATMORT_DATABASE_URL": url, "NATMORT_URL": f"http://127.0.0.1:{server.port}"}
+        environment = os.environ | mirrored | r_library | addresses | {"PATH": path}
         for example in examples:
             done = subprocess.run(
                 command_for(example, server.port),

@@ -1,4 +1,7 @@
-"""Prescan an Excel 97-2003 workbook, following Microsoft's [MS-CFB] and [MS-XLS]."""
+"""Prescan an Excel 97-2003 workbook, following Microsoft's [MS-CFB] and [MS-XLS].
+
+No library does this safely; docs/architecture.md says why.
+"""
 
 import struct
 from collections.abc import Iterator, Sequence

@@ -82,14 +82,21 @@ def test_several_tables_need_the_sheet_option():
     assert contents(read(saved(workbook))) == [{"k": 1}]
 
 
+def with_looped_sectors(xls):
+    """The sector after each sector is the first one, so no chain of sectors ends."""
+    table_at = 512 * (1 + int.from_bytes(xls[76:80], "little"))
+    return xls[:table_at] + bytes(512) + xls[table_at + 512 :]
+
+
 @pytest.mark.parametrize(
     "data",
     [
         XLS[:1500],
+        with_looped_sectors(XLS),
         xlsx([["k"], [1]])[:-40],
         rezipped(xlsx([["k"]]), "xl/workbook.xml", lambda xml: b"<!DOCTYPE a []>" + xml),
     ],
-    ids=["cut xls", "cut xlsx", "document type"],
+    ids=["cut xls", "looped xls", "cut xlsx", "document type"],
 )
 def test_a_damaged_workbook(data):
     assert "damaged" in refusal(data)
