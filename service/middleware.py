@@ -1,5 +1,7 @@
 """What every request passes through: proxies, the log, limits on size, and safety headers."""
 
+import mimetypes
+
 from flask import Flask, Response, request
 from werkzeug.exceptions import RequestURITooLarge
 from werkzeug.middleware.proxy_fix import ProxyFix
@@ -7,12 +9,24 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 from service import rate_limits, request_log
 from service.settings import Settings
 
+# Python takes these from the Windows registry, where any program may have changed them. Under
+# `nosniff`, browsers drop a script or a style sheet of the wrong type.
+_MEDIA_TYPES = {
+    ".css": "text/css",
+    ".csv": "text/csv",
+    ".html": "text/html",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+
 
 def install(app: Flask, settings: Settings) -> None:
     """Put the limits, the log and any trusted proxies in front of the application."""
     limits = settings.limits
     app.config["MAX_CONTENT_LENGTH"] = limits.upload_bytes
     rate_limits.install(app, limits)
+    for suffix, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
 
     @app.before_request
     def refuse_what_is_too_large() -> None:

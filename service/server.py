@@ -1,4 +1,4 @@
-"""Running the application on a production server: gunicorn, or waitress on Windows."""
+"""Running the application on a production server: gunicorn, or waitress on Windows and macOS."""
 
 import gc
 import signal

@@ -1,10 +1,13 @@
 """Settings, all read from NATMORT_* environment variables."""
 
 import os
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from pathlib import Path
 from typing import Any
 
+import sqlalchemy as sa
 from platformdirs import user_data_path
 
 from db import spreadsheets
@@ -72,16 +75,26 @@ class Settings:
     @classmethod
     def from_environment(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
         """Read the settings, and refuse a limit that is misspelt or a value that is impossible."""
-        default_file = user_data_path("natmort", appauthor=False) / "natmort.sqlite3"
+        # On macOS, a forked worker may crash as soon as it calls the system's libraries.
+        usual_server = "waitress" if sys.platform in ("win32", "darwin") else "gunicorn"
         return cls(
-            database_url=environ.get("NATMORT_DATABASE_URL") or f"sqlite:///{default_file}",
+            database_url=environ.get("NATMORT_DATABASE_URL") or _default_database_url(),
             limits=_limits(environ),
             secret_key=environ.get("NATMORT_SECRET_KEY") or None,
             then2015_url=environ.get("NATMORT_THEN2015_URL") or None,
             proxies=_whole_number(environ, "NATMORT_PROXIES", least=0) or 0,
-            log_level=_one_of(environ, "NATMORT_LOG_LEVEL", ("info", "warning", "error")),
-            server=_one_of(environ, "NATMORT_SERVER", ("gunicorn", "waitress")),
+            log_level=_one_of(environ, "NATMORT_LOG_LEVEL", ("info", "warning", "error"), "info"),
+            server=_one_of(environ, "NATMORT_SERVER", ("gunicorn", "waitress"), usual_server),
         )
+
+
+def _default_database_url() -> str:
+    file = user_data_path("natmort", appauthor=False) / "natmort.sqlite3"
+    # Version 1.0.0 did not escape the path, so its database may be where that misreading led.
+    misread = Path(sa.make_url(f"sqlite:///{file}").database or "")
+    if misread != file and misread.is_file() and not file.exists():
+        file = misread
+    return sa.URL.create("sqlite", database=str(file)).render_as_string()
 
 
 def _limits(environ: Mapping[str, str]) -> Limits:
@@ -105,9 +118,8 @@ def _whole_number(environ: Mapping[str, str], name: str, least: int) -> int | No
     return int(text) if text else None
 
 
-def _one_of(environ: Mapping[str, str], name: str, allowed: tuple[str, ...]) -> str:
-    """The first is the default."""
-    text = environ.get(name, "").strip().lower() or allowed[0]
+def _one_of(environ: Mapping[str, str], name: str, allowed: tuple[str, ...], default: str) -> str:
+    text = environ.get(name, "").strip().lower() or default
     if text not in allowed:
         raise InvalidInputError(f"{name} is one of {', '.join(allowed)}; not {text!r}.")
     return text

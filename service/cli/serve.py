@@ -19,7 +19,7 @@ _BLAS_THREADS = (
     show_default=True,
     type=click.IntRange(min=1),
     envvar="NATMORT_WORKERS",
-    help="Processes; about one a core. Windows always has one.",
+    help="Processes; about one a core. On Windows and macOS there is one.",
 )
 def serve(host: str, port: int, workers: int) -> None:
     """Serve the pages and the API. A new database is created, migrated and seeded first."""

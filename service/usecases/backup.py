@@ -45,7 +45,7 @@ def _save(connection: sa.Connection, path: Path) -> BackupSummary:
     found = runner.stored_format(connection)
     assert found, "the caller has checked that there is a database"
     about = {"natmort": VERSION, "format": found, "revision": latest_revision(connection)}
-    write_whole(path, backup.chunks(connection, runner.tables_of(found), about), mode=0o600)
+    write_whole(path, backup.chunks(connection, runner.tables_of(found), about), private=True)
     return BackupSummary(file=str(path), format=found, revision=latest_revision(connection))
 
 

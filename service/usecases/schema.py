@@ -2,8 +2,10 @@
 
 import codecs
 import os
+import secrets
 import tempfile
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, Generic, TypeVar
@@ -141,15 +143,32 @@ def page_of(
     }
 
 
-def write_whole(path: Path, chunks: Iterable[bytes], mode: int = 0o666) -> None:
-    """Write a file that appears only once it is whole."""
+def write_whole(path: Path, chunks: Iterable[bytes], *, private: bool = False) -> None:
+    """Write a file that appears only once it is whole.
+
+    It gets the permissions of any new file in its folder, unless it is `private` to its owner.
+    """
     if not path.parent.is_dir():
         raise InvalidInputError(f"The folder {path.parent} does not exist.")
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".natmort-") as folder:
-        partial = Path(folder, "partial")
-        partial.touch(mode)
-        with partial.open("wb") as file:
+    partial = path.parent / f".natmort-{secrets.token_hex(8)}.partial"
+    try:
+        if private:
+            _create_private(partial)
+        with partial.open("wb" if private else "xb") as file:
             file.writelines(chunks)
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)
+    except OSError as error:
+        raise OSError(f"{path} cannot be written: {error.strerror or error}.") from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def _create_private(path: Path) -> None:
+    # Windows ignores the mode, but a file keeps the access list of the folder it was made in.
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".natmort-") as folder:
+        empty = Path(folder, "empty")
+        empty.touch(0o600)
+        empty.rename(path)
