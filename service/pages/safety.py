@@ -18,7 +18,8 @@ POLICY = (
 )
 
 
-def _is_for_programs(path: str) -> bool:
+def is_for_programs(path: str) -> bool:
+    """Tell whether a path is the API's, and so has no session and no error page."""
     return path in ("/api", "/openapi.json") or path.startswith("/api/")
 
 
@@ -26,7 +27,7 @@ class PageSessions(SecureCookieSessionInterface):
     """The key is fetched by the first page asked for, so that the API never depends on it."""
 
     def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
-        if _is_for_programs(request.path):
+        if is_for_programs(request.path):
             return None
         try:
             app.secret_key = app.secret_key or cookie_key(app.extensions["natmort"])
@@ -72,7 +73,7 @@ def _with_policy(response: Response) -> Response:
 
 def error_response(error: Exception) -> Response:
     """Answer an error with a page, or with a problem document for a program."""
-    if _is_for_programs(request.path):
+    if is_for_programs(request.path):
         return problem_response(error)
     problem = problem_for(error)
     response = make_response(render_template("error.html", problem=problem), problem.status)
