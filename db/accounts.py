@@ -15,6 +15,7 @@ from db.vocabulary.fields import text_fault
 
 Role = Literal["contributor", "curator"]
 _account, _token = schema.account, schema.token
+_SESSION_SECRET = "session_secret"
 
 
 @dataclass(frozen=True)
@@ -81,14 +82,24 @@ def listing(connection: sa.Connection) -> list[Row]:
     return fetch(connection, sa.select(*columns).order_by(_account.c.id))
 
 
+def stored_session_secret(connection: sa.Connection) -> str | None:
+    """Give the key for cookies that all workers share, if one has been made."""
+    return _setting(connection, _SESSION_SECRET)
+
+
 def session_secret(connection: sa.Connection) -> str:
-    """Give the key for cookies that all workers share. Needs `Database.write`."""
-    setting, name = schema.setting, "session_secret"
-    secret = connection.scalar(sa.select(setting.c.value).where(setting.c.name == name))
+    """Give that key, making it if there is none. Needs `Database.write`."""
+    secret = stored_session_secret(connection)
     if secret is None:
         secret = secrets.token_urlsafe(48)
-        connection.execute(setting.insert().values(name=name, value=secret))
-    return str(secret)
+        connection.execute(schema.setting.insert().values(name=_SESSION_SECRET, value=secret))
+    return secret
+
+
+def _setting(connection: sa.Connection, name: str) -> str | None:
+    query = sa.select(schema.setting.c.value).where(schema.setting.c.name == name)
+    value: str | None = connection.scalar(query)
+    return value
 
 
 def _account_id(connection: sa.Connection, name: str) -> int:

@@ -58,6 +58,10 @@ class ForbiddenError(RefusedError):
     """The user's role does not allow the action."""
 
 
+class ReadOnlyError(ForbiddenError):
+    """The database can be read, but not changed."""
+
+
 class UnavailableError(RefusedError):
     """The database or a download cannot be used at present."""
 

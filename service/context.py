@@ -11,6 +11,7 @@ from threading import Lock
 from typing import Any, TypeVar, cast
 
 from db.engine.database import Database
+from db.errors import ReadOnlyError
 from db.records.filters import Filter
 from db.versioning.snapshot import Snapshot, open_snapshot
 from migrations import runner
@@ -41,9 +42,16 @@ class Context:
     def prepare(self) -> "Context":
         """Create, migrate and seed as needed. Of processes that start together, one does it."""
         with self.database.read() as connection:
-            current = runner.stored_format(connection) == runner.known_formats()[-1]
-            if current and loader.is_seeded(connection):
+            found = runner.stored_format(connection)
+            if found == runner.known_formats()[-1] and loader.is_seeded(connection):
                 return self
+        if self.database.is_read_only():
+            need = "an upgrade for this version of natmort" if found else "natmort's tables"
+            raise ReadOnlyError(
+                f"The database {self.database} needs {need}, but it is read-only here. Have "
+                "someone who may write to it run `natmort user list` once with this version, or "
+                "set NATMORT_DATABASE_URL to a database of your own."
+            )
         with self.database.write() as connection:
             file = self.database.path
             if file and (copy := runner.copy_before_upgrade(connection, file)):

@@ -1,7 +1,6 @@
 """Connections and transactions, alike on SQLite and PostgreSQL."""
 
 import sqlite3
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
@@ -11,8 +10,8 @@ from typing import Any, TypeVar
 
 import sqlalchemy as sa
 
-from db.engine import bulk
-from db.errors import InvalidInputError, UnavailableError
+from db.engine import bulk, sqlite
+from db.errors import ForbiddenError, InvalidInputError, ReadOnlyError, UnavailableError
 from db.schema import Row
 
 T = TypeVar("T")
@@ -33,6 +32,17 @@ _BEGIN_POSTGRESQL = (
     "SET LOCAL jit = off",  # which the line above would otherwise set off
     f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})",
 )
+# Every change adds a revision. Before there are tables, it takes the right to create them.
+_POSTGRESQL_IS_READ_ONLY = (
+    "SELECT current_setting('transaction_read_only')::boolean OR NOT coalesce("
+    "has_table_privilege(to_regclass('revision'), 'INSERT'), "
+    "has_schema_privilege(current_schema(), 'CREATE'), true)"
+)
+_INSUFFICIENT_PRIVILEGE = "42501"
+_READ_ONLY = (
+    "The database is read-only here, so nothing was changed. Changes need write access to the "
+    "SQLite file and its folder, or a PostgreSQL role that may write."
+)
 
 
 class Database:
@@ -50,6 +60,16 @@ class Database:
     def path(self) -> Path | None:
         """The file of a SQLite database."""
         return Path(self.url.database or "") if self.is_sqlite else None
+
+    def is_read_only(self) -> bool:
+        """Tell whether changes would be refused, without waiting for any writer."""
+        with self._connect() as connection:
+            return self._is_read_only(connection)
+
+    def _is_read_only(self, connection: sa.Connection) -> bool:
+        if self.is_sqlite:
+            return isinstance(connection.connection.dbapi_connection, sqlite.ReadOnlyConnection)
+        return bool(connection.exec_driver_sql(_POSTGRESQL_IS_READ_ONLY).scalar())
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
@@ -77,6 +97,8 @@ class Database:
             raise UnavailableError("Another change is taking long. Try again shortly.")
         try:
             with self._connect() as connection:
+                if self._is_read_only(connection):
+                    raise ReadOnlyError(_READ_ONLY)
                 bulk.begin(connection)
                 for statement in _BEGIN_SQLITE if self.is_sqlite else _BEGIN_POSTGRESQL:
                     connection.exec_driver_sql(statement)
@@ -100,10 +122,20 @@ class Database:
             raise UnavailableError(f"The database's folder cannot be made: {error}") from error
         try:
             with self.engine.connect() as connection:
+                opened = connection.connection.dbapi_connection
+                if isinstance(opened, sqlite.ReadOnlyConnection):
+                    connection.detach()  # if pooled, it would never see the owner's changes
                 yield connection
+                if isinstance(opened, sqlite.ReadOnlyConnection):
+                    opened.require_unchanged()
         except sa.exc.TimeoutError as error:
             raise UnavailableError("The database is too busy. Try again shortly.") from error
         except sa.exc.DBAPIError as error:
+            if sqlite.error_code(error.orig) == sqlite3.SQLITE_READONLY:
+                raise ReadOnlyError(_READ_ONLY) from error
+            if getattr(error.orig, "sqlstate", None) == _INSUFFICIENT_PRIVILEGE:
+                cause = str(error.orig).partition("\n")[0]
+                raise ForbiddenError(f"natmort's PostgreSQL role lacks a right: {cause}.") from error
             # SQLite reports a damaged or foreign file with the bare DatabaseError.
             outages = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.DatabaseError)
             if type(error) not in outages and not error.connection_invalidated:
@@ -155,24 +187,14 @@ def _sqlite_engine(url: sa.URL) -> sa.Engine:
         hide_parameters=True,
         connect_args={"timeout": _WAIT_FOR_WRITERS_S, "isolation_level": None},
     )
-    sa.event.listen(engine, "connect", _configure_sqlite)
+
+    @sa.event.listens_for(engine, "do_connect")
+    def connect(
+        _dialect: object, _record: object, _arguments: object, options: dict[str, Any]
+    ) -> sqlite3.Connection:
+        return sqlite.connect(Path(url.database or ""), **options)
+
     return engine
-
-
-def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
-    connection.execute("PRAGMA foreign_keys = ON")
-    connection.execute("PRAGMA synchronous = FULL")
-    # The built-in knows only ASCII, and would miss "GJØSÆTER".
-    connection.create_function("lower", 1, lambda text: text and text.lower(), deterministic=True)
-    # Switching to WAL ignores the timeout, so processes that start together must retry.
-    for attempts_left in reversed(range(100)):
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            return
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or not attempts_left:
-                raise
-            time.sleep(0.1)
 
 
 def fetch(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> list[Row]:

@@ -1,12 +1,14 @@
 """Sessions, protection from forged forms, the content security policy, and error pages."""
 
+import secrets
+
 from flask import Flask, Request, Response, make_response, redirect, render_template, request
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import validate_csrf
 from werkzeug.exceptions import BadRequest, HTTPException
 
-from db.errors import RefusedError
+from db.errors import ForbiddenError, RefusedError
 from service.api.problems import problem_for, problem_response
 from service.pages.links import Query, current_query, here
 from service.pages.views import blueprint
@@ -26,11 +28,17 @@ def is_for_programs(path: str) -> bool:
 class PageSessions(SecureCookieSessionInterface):
     """The key is fetched by the first page asked for, so that the API never depends on it."""
 
+    def __init__(self) -> None:
+        # For a database that cannot store one. Made now, so that forked workers share it.
+        self._spare_key = secrets.token_urlsafe(48)
+
     def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
         if is_for_programs(request.path):
             return None
         try:
             app.secret_key = app.secret_key or cookie_key(app.extensions["natmort"])
+        except ForbiddenError:
+            app.secret_key = self._spare_key
         except RefusedError:
             return None  # pages that only read can do without
         return super().open_session(app, request)

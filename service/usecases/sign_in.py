@@ -29,5 +29,9 @@ def cookie_key(context: Context) -> str:
     """Give the key for cookies: the one that is set, or else one that all workers share."""
     if context.settings.secret_key:
         return context.settings.secret_key
+    with context.database.read() as connection:
+        stored = accounts.stored_session_secret(connection)
+    if stored:
+        return stored
     with context.database.write() as connection:
         return accounts.session_secret(connection)
