@@ -3,10 +3,12 @@
 import http.client
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -55,12 +57,25 @@ class Client:
 class Server:
     """Starts at once. `with` waits until it answers, and stops it afterwards."""
 
-    def __init__(self, url: str, log: Path, workers: int = 1, **environment: str) -> None:
+    def __init__(
+        self,
+        url: str,
+        log: Path,
+        workers: int = 1,
+        command: Sequence[str] = (*NATMORT, "serve"),
+        **environment: str,
+    ) -> None:
         self.port, self.log = free_port(), log
-        command = [*NATMORT, "serve", "--port", str(self.port), "--workers", str(workers)]
+        command = [*command, "--port", str(self.port), "--workers", str(workers)]
         environment = {**os.environ, "NATMORT_DATABASE_URL": url, **environment}
         with log.open("wb") as output:
             self.process = subprocess.Popen(command, env=environment, stdout=output, stderr=output)
+
+    @property
+    def sign_in_link(self) -> str | None:
+        """The owner's one-time link, if the server printed one. Read it once the server answers."""
+        found = re.search(r"http://\S+/sign-in\?token=\S+", self.log.read_text("utf-8"))
+        return found[0] if found else None
 
     def ask(self, path: str, method: str = "GET", body: object = None) -> Answer:
         client = Client(self.port)

@@ -29,6 +29,11 @@ class User:
             raise ForbiddenError(f"Only a curator may do this, and {self.name} is a {self.role}.")
 
 
+def new_token() -> str:
+    """Make a random token, in the form that the log masks."""
+    return "natmort_" + secrets.token_urlsafe(32)
+
+
 def digest(token: str) -> str:
     """Hash a token for storing."""
     # A token has 256 random bits, so a slow, salted hash would add nothing.
@@ -47,7 +52,7 @@ def add(connection: sa.Connection, name: str, role: Role) -> str:
 
 def issue_token(connection: sa.Connection, name: str) -> str:
     """Give an account another token, and return it."""
-    token = "natmort_" + secrets.token_urlsafe(32)
+    token = new_token()
     owner = _account_id(connection, name)
     insert_one(connection, _token, account_id=owner, sha256=digest(token), created_at=schema.now())
     return token
@@ -94,6 +99,15 @@ def session_secret(connection: sa.Connection) -> str:
         secret = secrets.token_urlsafe(48)
         connection.execute(schema.setting.insert().values(name=_SESSION_SECRET, value=secret))
     return secret
+
+
+def use_once(connection: sa.Connection, sha256: str) -> bool:
+    """Note that a one-time token is used, and tell if this is its first use. Needs a write."""
+    name = f"used_token {sha256}"
+    if _setting(connection, name):
+        return False
+    connection.execute(schema.setting.insert().values(name=name, value=schema.now().isoformat()))
+    return True
 
 
 def _setting(connection: sa.Connection, name: str) -> str | None:

@@ -10,7 +10,6 @@ from typing import Any
 from flask import Flask
 
 from service import rate_limits, request_log
-from service.app import create_app
 from service.context import Context
 from service.settings import Settings
 
@@ -36,11 +35,10 @@ def listen(host: str, port: int) -> socket.socket:
         ) from None
 
 
-def run(context: Context, listener: socket.socket, workers: int) -> None:
-    """Serve until stopped."""
+def run(app: Flask, context: Context, listener: socket.socket, workers: int) -> None:
+    """Serve the application of this context until stopped."""
     request_log.log_to_standard_error(context.settings.log_level.upper())
     sys.setswitchinterval(_SWITCH_THREADS_AFTER_S)
-    app = create_app(context)
     gc.freeze()  # or each large query sets off searches through all that has been imported
     if sys.platform == "win32" or context.settings.server == "waitress":
         _run_waitress(app, context.settings, listener)

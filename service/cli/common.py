@@ -48,10 +48,13 @@ def open_context(*, prepare: bool = True) -> Context:
     return context.prepare() if prepare else context
 
 
-def command_line_user() -> User:
-    """Name the user of this command. Whoever can run commands on the database is a curator."""
+def command_line_user(suffix: str = " (command line)") -> User:
+    """Name the user of this command: NATMORT_AUTHOR, or else their login name and `suffix`.
+
+    Whoever can run commands on the database is a curator.
+    """
     try:
-        name = os.environ.get("NATMORT_AUTHOR") or f"{getpass.getuser()} (command line)"
+        name = os.environ.get("NATMORT_AUTHOR") or getpass.getuser() + suffix
     except (OSError, KeyError):
         name = "command line"
     return User(name, "curator")

@@ -22,15 +22,31 @@ _BLAS_THREADS = (
     help="Processes; about one a core. On Windows and macOS there is one.",
 )
 def serve(host: str, port: int, workers: int) -> None:
-    """Serve the pages and the API. A new database is created, migrated and seeded first."""
+    """Serve the pages and the API. A new database is created, migrated and seeded first.
+
+    On a loopback address, it prints a link that signs you in once, as a curator.
+    """
     # Otherwise one fit spins on every core. NumPy reads these when first imported, just below.
     for name in _BLAS_THREADS:
         os.environ.setdefault(name, "1")
-    from service import server
+    from service import loopback, server
+    from service.app import create_app
     from service.cli import common
+    from service.usecases.sign_in import Owner
 
     context = common.open_context()
     listener = server.listen(host, port)
     address = server.address_of(host, port)
     common.say(f"natmort is starting at http://{address}/ with the database {context.database}")
-    server.run(context, listener, workers)
+    is_local = loopback.is_loopback(listener.getsockname()[0]) and not context.settings.proxies
+    owner = None
+    if context.database.is_read_only():
+        common.say("The database is read-only, so nothing can be changed.")
+    elif is_local:
+        owner = Owner(common.command_line_user(suffix=""))
+        common.say(
+            f"To change the database as {owner.user.name}, open this link. It works once:\n\n"
+            f"    http://{address}/sign-in?token={owner.link_token}\n"
+        )
+    app = create_app(context, local_host=host if is_local else None, owner=owner)
+    server.run(app, context, listener, workers)

@@ -1,9 +1,34 @@
 """Telling who a token belongs to, and the key that signs the pages' cookies."""
 
+from dataclasses import dataclass, field
+
 from db import accounts
 from db.accounts import User
 from db.errors import NotSignedInError
 from service.context import Context
+
+
+@dataclass(frozen=True)
+class Owner:
+    """Whoever started the service on their own machine: a curator who has no account.
+
+    Both secrets are kept only in memory, so a restart ends the link and the session alike.
+    """
+
+    user: User
+    link_token: str = field(default_factory=accounts.new_token, repr=False)
+    session_id: str = field(default_factory=accounts.new_token, repr=False)
+
+
+def use_sign_in_link(context: Context, owner: Owner | None, token: str) -> Owner:
+    """Use up the owner's link, or refuse a token that is not this start's or has been used."""
+    sha256 = accounts.digest(token)
+    if owner and sha256 == accounts.digest(owner.link_token):
+        # Writers take turns, so of several workers only one can be the first.
+        with context.database.write() as connection:
+            if accounts.use_once(connection, sha256):
+                return owner
+    raise NotSignedInError("The sign-in link has been used, or is from an earlier start.")
 
 
 def user_for_token(context: Context, token: str | None) -> User:
