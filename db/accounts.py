@@ -102,7 +102,7 @@ def session_secret(connection: sa.Connection) -> str:
 
 
 def use_once(connection: sa.Connection, sha256: str) -> bool:
-    """Note that a one-time token is used, and tell if this is its first use. Needs a write."""
+    """Mark a one-time token as used, and tell whether it was unused. Needs `Database.write`."""
     name = f"used_token {sha256}"
     if _setting(connection, name):
         return False

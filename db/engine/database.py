@@ -135,7 +135,9 @@ class Database:
                 raise ReadOnlyError(_READ_ONLY) from error
             if getattr(error.orig, "sqlstate", None) == _INSUFFICIENT_PRIVILEGE:
                 cause = str(error.orig).partition("\n")[0]
-                raise ForbiddenError(f"natmort's PostgreSQL role lacks a right: {cause}.") from error
+                raise ForbiddenError(
+                    f"natmort's PostgreSQL role lacks a right: {cause}."
+                ) from error
             # SQLite reports a damaged or foreign file with the bare DatabaseError.
             outages = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.DatabaseError)
             if type(error) not in outages and not error.connection_invalidated:

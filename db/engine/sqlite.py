@@ -23,14 +23,15 @@ class ReadOnlyConnection(sqlite3.Connection):
     def __init__(self, file: Path, **options: Any) -> None:
         self._file = file = file.resolve()
         self._opened_as = _version_of(file)
-        self._locks = any(_holds_changes(file, suffix) for suffix in ("-wal", "-journal"))
-        mode = "mode=ro" if self._locks else "mode=ro&immutable=1"
-        super().__init__(f"{_uri_of(file)}?{mode}", **options | {"uri": True})
+        has_log = any(_holds_changes(file, suffix) for suffix in ("-wal", "-journal"))
+        mode = "mode=ro" if has_log else "mode=ro&immutable=1"
+        options["uri"] = True
+        super().__init__(f"{_uri_of(file)}?{mode}", **options)
         try:
             self.execute("PRAGMA schema_version")
         except sqlite3.OperationalError as error:
             self.close()
-            if not self._locks or error_code(error) not in _NO_WRITE_ACCESS:
+            if not has_log or error_code(error) not in _NO_WRITE_ACCESS:
                 raise
             raise UnavailableError(
                 f"The database is read-only, and its latest changes are in a file beside "
@@ -39,8 +40,8 @@ class ReadOnlyConnection(sqlite3.Connection):
             ) from error
 
     def require_unchanged(self) -> None:
-        """Refuse what was read without a lock, if the file was written to meanwhile."""
-        if not self._locks and _version_of(self._file) != self._opened_as:
+        """Refuse what was read, if the file was written to meanwhile."""
+        if _version_of(self._file) != self._opened_as:
             raise UnavailableError("The database was changed while it was being read. Try again.")
 
 
@@ -76,12 +77,12 @@ def connect(file: Path, **options: Any) -> sqlite3.Connection:
 
 def _open_for_writing(file: Path, options: dict[str, Any]) -> sqlite3.Connection | None:
     """Give None if the file or its folder is read-only."""
-    if file.is_file() and not os.access(file, os.W_OK):
+    if os.access(file, os.R_OK) and not os.access(file, os.W_OK):
         return None
     # Only trying tells about the folder, since `os.access` ignores Windows' access lists.
     connection: sqlite3.Connection | None = None
     try:
-        connection = sqlite3.connect(file, **options)
+        connection = sqlite3.Connection(file, **options)
         connection.execute("PRAGMA foreign_keys = ON")
         connection.execute("PRAGMA synchronous = FULL")
         _switch_to_wal(connection)
@@ -90,10 +91,8 @@ def _open_for_writing(file: Path, options: dict[str, Any]) -> sqlite3.Connection
             connection.close()
         if error_code(error) not in _NO_WRITE_ACCESS:
             raise
-        if not file.is_file():
-            raise UnavailableError(
-                f"There is no database at {file}, and none can be made there."
-            ) from error
+        if not os.access(file, os.R_OK):
+            raise UnavailableError(f"The database {file} can be neither read nor made.") from error
         return None
     return connection
 
