@@ -23,6 +23,8 @@ from db.vocabulary.fields import LARGEST_ID
 from estimators.warnings import code_of
 from service.context import Context
 
+_PARTIAL_PREFIX = ".natmort-"
+
 # A filter in a JSON body; read it with `Filter.from_mapping`.
 FilterJson = Annotated[
     dict[str, bool | int | float | str | list[bool | int | float | str]],
@@ -150,7 +152,7 @@ def write_whole(path: Path, chunks: Iterable[bytes], *, private: bool = False) -
     """
     if not path.parent.is_dir():
         raise InvalidInputError(f"The folder {path.parent} does not exist.")
-    partial = path.parent / f".natmort-{secrets.token_hex(8)}.partial"
+    partial = path.parent / f"{_PARTIAL_PREFIX}{secrets.token_hex(8)}.partial"
     try:
         if private:
             _create_private(partial)
@@ -160,7 +162,10 @@ def write_whole(path: Path, chunks: Iterable[bytes], *, private: bool = False) -
             os.fsync(file.fileno())
         partial.replace(path)
     except OSError as error:
-        raise OSError(f"{path} cannot be written: {error.strerror or error}.") from error
+        if _PARTIAL_PREFIX not in str(error.filename):
+            raise
+        # The user has never heard of the partial file.
+        raise OSError(f"{path} cannot be written: {error.strerror}.") from error
     finally:
         with suppress(OSError):
             partial.unlink()
@@ -168,7 +173,7 @@ def write_whole(path: Path, chunks: Iterable[bytes], *, private: bool = False) -
 
 def _create_private(path: Path) -> None:
     # Windows ignores the mode, but a file keeps the access list of the folder it was made in.
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".natmort-") as folder:
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=_PARTIAL_PREFIX) as folder:
         empty = Path(folder, "empty")
         empty.touch(0o600)
         empty.rename(path)

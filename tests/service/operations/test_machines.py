@@ -7,7 +7,6 @@ import sys
 import pytest
 
 from db.engine.database import Database
-from db.errors import InvalidInputError
 from service.context import Context
 from service.settings import Settings
 from service.usecases.schema import write_whole
@@ -86,11 +85,11 @@ def test_output_gets_the_permissions_of_any_new_file(cli, tmp_path):
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
     def chunks():
         yield b"half"
-        raise InvalidInputError("A bad row.")
+        raise ConnectionError("The source went away.")
 
     target = tmp_path / "out.csv"
     target.write_bytes(b"old")
-    with pytest.raises(InvalidInputError):
+    with pytest.raises(ConnectionError):
         write_whole(target, chunks())
     assert (list(tmp_path.iterdir()), target.read_bytes()) == ([target], b"old")
 
