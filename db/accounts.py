@@ -15,6 +15,7 @@ from db.vocabulary.fields import text_fault
 
 Role = Literal["contributor", "curator"]
 _account, _token = schema.account, schema.token
+_SESSION_SECRET = "session_secret"
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class User:
         """Refuse a user who lacks this role."""
         if role == "curator" and self.role != "curator":
             raise ForbiddenError(f"Only a curator may do this, and {self.name} is a {self.role}.")
+
+
+def new_token() -> str:
+    """Make a random token, in the form that the log masks."""
+    return "natmort_" + secrets.token_urlsafe(32)
 
 
 def digest(token: str) -> str:
@@ -46,7 +52,7 @@ def add(connection: sa.Connection, name: str, role: Role) -> str:
 
 def issue_token(connection: sa.Connection, name: str) -> str:
     """Give an account another token, and return it."""
-    token = "natmort_" + secrets.token_urlsafe(32)
+    token = new_token()
     owner = _account_id(connection, name)
     insert_one(connection, _token, account_id=owner, sha256=digest(token), created_at=schema.now())
     return token
@@ -81,14 +87,33 @@ def listing(connection: sa.Connection) -> list[Row]:
     return fetch(connection, sa.select(*columns).order_by(_account.c.id))
 
 
+def stored_session_secret(connection: sa.Connection) -> str | None:
+    """Give the key for cookies that all workers share, if one has been made."""
+    return _setting(connection, _SESSION_SECRET)
+
+
 def session_secret(connection: sa.Connection) -> str:
-    """Give the key for cookies that all workers share. Needs `Database.write`."""
-    setting, name = schema.setting, "session_secret"
-    secret = connection.scalar(sa.select(setting.c.value).where(setting.c.name == name))
+    """Give that key, making it if there is none. Needs `Database.write`."""
+    secret = stored_session_secret(connection)
     if secret is None:
         secret = secrets.token_urlsafe(48)
-        connection.execute(setting.insert().values(name=name, value=secret))
-    return str(secret)
+        connection.execute(schema.setting.insert().values(name=_SESSION_SECRET, value=secret))
+    return secret
+
+
+def use_once(connection: sa.Connection, sha256: str) -> bool:
+    """Mark a one-time token as used, and tell whether it was unused. Needs `Database.write`."""
+    name = f"used_token {sha256}"
+    if _setting(connection, name):
+        return False
+    connection.execute(schema.setting.insert().values(name=name, value=schema.now().isoformat()))
+    return True
+
+
+def _setting(connection: sa.Connection, name: str) -> str | None:
+    query = sa.select(schema.setting.c.value).where(schema.setting.c.name == name)
+    value: str | None = connection.scalar(query)
+    return value
 
 
 def _account_id(connection: sa.Connection, name: str) -> int:
