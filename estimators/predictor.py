@@ -17,7 +17,7 @@ from estimators.published.recommendation import CANDIDATES, HEADLINE, Recommenda
 from estimators.published.results import Estimate, Skipped, StockResult
 from estimators.taxonomic import TAXONOMIC
 from estimators.taxonomic.recommendation import Outcome, Recommender, TaxonomicReport
-from estimators.taxonomy import TAXON_FIELDS, Background
+from estimators.taxonomy import RANKS, TAXON_FIELDS, Background, normalised
 from estimators.warnings import CodedWarning
 
 NO_INPUT = "Give at least one input, such as tmax, or k and linf_cm."
@@ -44,21 +44,14 @@ class Predictor:
 
     def __init__(self, records: pd.DataFrame, background: Background) -> None:
         self.evidence = Evidence(records)
-        self._classification = background.classification
         self._taxonomic = Recommender(records, background.studies)
 
     def stock(self, given: Mapping[Any, Any]) -> Stock:
-        """Make a stock of these fields, with its higher taxa filled in."""
-        taxonomy, warnings = self._classification.resolve(given)
-        if taxonomy and "class" not in taxonomy:
-            text = (
-                f"The database does not know {list(taxonomy.values())[-1]}. Check the spelling, or "
-                "give the higher ranks, so that estimators made for other animals can be pointed "
-                "out."
-            )
-            warnings.append(CodedWarning("unknown_taxon", text))
+        """Make a stock of these fields. Its names must be complete, with any `name_warnings`."""
+        taxonomy = {rank: name for rank in RANKS if (name := normalised(given.get(rank)))}
         if isinstance(habitat := given.get("habitat"), str):
             taxonomy["habitat"] = habitat
+        warnings = found if isinstance(found := given.get("name_warnings"), list) else []
         values = {n: float(v) for n, v in given.items() if n in _NUMBERS and not pd.isna(v)}
         return Stock(values, taxonomy, warnings)
 
@@ -95,7 +88,7 @@ class Predictor:
         for row, (stock, result) in enumerate(zip(stocks, results, strict=True)):
             if isinstance(result, InputError):
                 found[row] = result
-            elif not stock.values and not stock.names_a_taxon:
+            elif not (stock.values or stock.names_a_taxon or stock.taxonomy_warnings):
                 found[row] = InputError(NO_INPUT)
             else:
                 sound[row] = stock, result

@@ -9,11 +9,13 @@ from db import schema
 from db.curation import duplicates, records
 from db.engine.database import insert_many
 from db.importers.rows import Batch
-from db.importers.storing import accept_all, compilation_id, row_keys, store_rows
-from db.names import taxonomy
+from db.importers.storing import accept_all, compilation_id, locate, row_keys, store_rows
+from db.names import checklists
+from db.names.aligning import complete_species
+from db.names.species import Naming, add_aliases, find_or_add
 from db.versioning.revisions import Revision, Signature, revise
 from db.vocabulary import METHODS, MODEL_LABELLED
-from seeds import compilations
+from seeds import classification, compilations
 from seeds.compilations import read
 
 AUTHOR = "natmort seeds"
@@ -54,8 +56,8 @@ def _pending_steps(connection: sa.Connection) -> list[str]:
 
 def _species(revision: Revision) -> None:
     given = {row["species"]: row | {"taxonomy_basis": MODEL_LABELLED} for row in read("species")}
-    ids = taxonomy.resolve(revision, given).ids
-    taxonomy.add_aliases(
+    ids = find_or_add(revision, given, Naming()).ids
+    add_aliases(
         revision,
         [(row["spelling"], ids[row["species"]], MODEL_LABELLED) for row in read("spellings")],
     )
@@ -63,8 +65,9 @@ def _species(revision: Revision) -> None:
 
 def _store(revision: Revision, batch: Batch) -> list[int]:
     rows = dict(zip(row_keys(batch.rows), batch.rows, strict=True))
-    record_ids, _ = store_rows(revision, compilation_id(revision, batch.compilation), rows)
-    return list(record_ids.values())
+    compilation = compilation_id(revision, batch.compilation)
+    located = locate(revision, compilation, rows, Naming())
+    return list(store_rows(revision, compilation, rows, located).values())
 
 
 def _ids_by_line(revision: Revision, name: str) -> dict[int, int]:
@@ -100,6 +103,11 @@ def _saved_filters(revision: Revision) -> None:
     revision.add(schema.saved_filter, read("saved_filters"))
 
 
+def _classification(revision: Revision) -> None:
+    checklists.add(revision, classification.LABEL, classification.entries())
+    complete_species(revision)
+
+
 # Append only: a database runs just the steps that it lacks.
 _STEPS: dict[str, tuple[Callable[[Revision], None], str]] = {
     "species": (_species, "Model-labelled names and taxonomy of the bundled species."),
@@ -110,4 +118,5 @@ _STEPS: dict[str, tuple[Callable[[Revision], None], str]] = {
         for row in read("corrections")
     },
     "saved filters": (_saved_filters, "The selections of three papers."),
+    "classification": (_classification, "A model-labelled classification of fishes."),
 }

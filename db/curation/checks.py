@@ -11,6 +11,8 @@ from rapidfuzz.distance import OSA
 from db import schema
 from db.curation.duplicates import COMPARED, likely_pairs, same_study
 from db.engine.database import fetch
+from db.names.aligning import under_two_names
+from db.names.spelling import slips_allowed
 from db.records import queries
 from db.records.filters import Filter
 from db.records.flags import SUSPICIOUS
@@ -19,7 +21,7 @@ from db.versioning.snapshot import Snapshot
 from db.vocabulary import TERMS
 
 T = TypeVar("T")
-Kind = Literal["suspicious_value", "misspelling", "duplicate", "same_study"]
+Kind = Literal["suspicious_value", "misspelling", "duplicate", "same_study", "synonym"]
 
 _VALUES = ("m", "sex", "locality", "length_cm", "age", "tmax", "k", "linf_cm", "temperature_c")
 _BEHIND_FLAG = {
@@ -50,6 +52,7 @@ def findings(snapshot: Snapshot, wanted: Filter) -> list[Finding]:
     return [
         *_suspicious_values(rows),
         *_similar_species(rows),
+        *_synonyms(snapshot, rows),
         *_similar_taxa(rows),
         *_damaged_sources(rows),
         *_duplicates(rows),
@@ -77,10 +80,9 @@ def _suspicious_values(rows: list[Row]) -> Iterator[Finding]:
 def _alike(names: list[str]) -> Iterator[tuple[int, int]]:
     """The positions of names that differ by a slip: one letter, or two in a long word."""
     for position, name in enumerate(names):
-        slips = 1 if len(name) < 9 else 2
         later = names[position + 1 :]
         for _, _, index in process.extract(
-            name, later, scorer=OSA.distance, score_cutoff=slips, limit=3
+            name, later, scorer=OSA.distance, score_cutoff=slips_allowed(name), limit=3
         ):
             yield position, position + 1 + index
 
@@ -97,6 +99,18 @@ def _similar_species(rows: list[Row]) -> Iterator[Finding]:
                     record_ids=[one["id"], other["id"]],
                     species_ids=[one["species_id"], other["species_id"]],
                 )
+
+
+def _synonyms(snapshot: Snapshot, rows: list[Row]) -> Iterator[Finding]:
+    examples = {row["species_id"]: row["id"] for row in reversed(rows)}
+    for pair in under_two_names(snapshot, examples):
+        ids = [each["id"] for each in pair]
+        yield Finding(
+            kind="synonym",
+            message=f"A checklist has {pair[0]['name']} and {pair[1]['name']} as one species.",
+            record_ids=[examples[each] for each in ids if each in examples],
+            species_ids=ids,
+        )
 
 
 def _genus(row: Row) -> str:

@@ -9,6 +9,7 @@ from db import schema
 from db.curation import duplicates, records
 from db.curation.change import Change, Edit, Id, OptionalText, Result, with_record_fields
 from db.errors import ConflictError, InvalidInputError
+from db.importers.editions import IMPORT_ACTION
 from db.importers.formats import read_batch
 from db.importers.loading import load
 from db.importers.request import ImportFile, ImportOptions
@@ -33,14 +34,17 @@ class _Citing(Change):
         return Citation(self.source, self.citation, self.doi) if self.source else None
 
 
-class _WithValueSources(_Citing):
+class _RecordFields(_Citing):
     value_sources: dict[str, OptionalText] = Field(
         default_factory=dict, description='The source of each value: {"tmax": "Munk (2001)"}.'
+    )
+    new_species: bool = Field(
+        False, description="Keep the species' name as given, though it is close to a known one."
     )
 
 
 @with_record_fields(*EDITABLE)
-class AddRecord(_WithValueSources):
+class AddRecord(_RecordFields):
     """It needs `species`, and `m` or its range. Without a `method`, fits leave it out."""
 
     action = "add record"
@@ -49,11 +53,13 @@ class AddRecord(_WithValueSources):
 
     def apply(self, revision: Revision, target: int) -> int:
         sources = {name: label for name, label in self.value_sources.items() if label}
-        return records.add(revision, self.compilation, self.given(*EDITABLE), self.cited(), sources)
+        return records.add(
+            revision, self.compilation, self.given(*EDITABLE, "new_species"), self.cited(), sources
+        )
 
 
 @with_record_fields(*(name for name in EDITABLE if name != "common_name"))
-class CorrectRecord(Edit, _WithValueSources):
+class CorrectRecord(Edit, _RecordFields):
     """Only the fields given change. Null makes a field unknown, or retracts a value."""
 
     action = "correct record"
@@ -61,7 +67,7 @@ class CorrectRecord(Edit, _WithValueSources):
 
     def apply(self, revision: Revision, target: int) -> None:
         self.current(revision, target)
-        records.correct(revision, target, self.given(*EDITABLE), self.value_sources)
+        records.correct(revision, target, self.given(*EDITABLE, "new_species"), self.value_sources)
         if self.given("source", "citation", "doi"):
             records.cite(revision, target, self.cited())
 
@@ -187,7 +193,7 @@ class RestoreValue(Edit):
 
 
 class ImportRecords(Change):
-    action = "import"
+    action = IMPORT_ACTION
 
     filename: str
     options: ImportOptions

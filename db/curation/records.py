@@ -1,6 +1,6 @@
 """Adding and correcting records and their life-history values."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from db import schema
@@ -8,7 +8,8 @@ from db.curation.duplicates import link_new_records
 from db.errors import ConflictError, Fault, InvalidInputError, refuse_if_any
 from db.importers import storing
 from db.importers.rows import Citation, Compilation, RecordRow, Value, faults_of, field_causes
-from db.names import taxonomy
+from db.names.placing import Overruled
+from db.names.species import Naming, find_or_add
 from db.schema import Row
 from db.versioning.revisions import Revision
 from db.vocabulary.fields import FIELDS, PARAMETERS, QUALIFIER_OF, owned_by
@@ -25,7 +26,7 @@ def add(
     source: Citation | None,
     value_sources: Mapping[str, str],
 ) -> int:
-    """Add one record from its fields, by name."""
+    """Add one record from its fields, by name. `new_species` keeps a name that seems a slip."""
     known = {name: value for name, value in given.items() if value is not None}
     _require_values_for(known, value_sources, present=set(known))
     values = {name: _new_value(name, known, value_sources) for name in PARAMETERS if name in known}
@@ -43,8 +44,10 @@ def add(
     ):
         raise ConflictError(f"Record {twin['id']} was entered with exactly these values.")
     source_id_for(revision, owner, source)  # refuses a label that means another paper
-    record_ids, resolved = storing.store_rows(revision, owner, {key: row})
-    _refuse_overruled(resolved)
+    located = storing.locate(revision, owner, {key: row}, _naming(known["species"], given))
+    # Classifications differ most in their orders, and the one that was given is kept as printed.
+    _refuse_overruled([each for each in located.resolved.overruled if each.rank == "family"])
+    record_ids = storing.store_rows(revision, owner, {key: row}, located)
     revision.refresh_records()
     link_new_records(revision, compilation, {record_ids[key]})
     return record_ids[key]
@@ -61,7 +64,8 @@ def correct(
     changes = {name: given[name] for name in _ESTIMATE if name in given}
     if "method" in changes:
         changes["method"] = changes["method"] or "unknown"
-    merged = {name: estimate[name] for name in _ESTIMATE} | dict(given)
+    merged = {name: estimate[name] for name in _ESTIMATE}
+    merged |= {name: value for name, value in given.items() if name in FIELDS}
     refuse_if_any([Fault(cause, name) for name, cause in field_causes(merged) if cause])
     if not RecordRow(None, merged).has_m:
         raise InvalidInputError("A record needs M or its range. Retract the record instead.", "m")
@@ -128,16 +132,22 @@ def _population_with(revision: Revision, population_id: int, given: Mapping[str,
         name = given.get("species", revision.get(schema.species, wanted["species_id"])["name"])
         if not (name or "").replace("_", " ").strip():
             raise InvalidInputError("A record needs a species.", "species")
-        resolved = taxonomy.resolve(revision, {name: {**given, "taxonomy_basis": "curator"}})
-        _refuse_overruled(resolved)
+        stated = {**given, "taxonomy_basis": "curator"}
+        resolved = find_or_add(revision, {name: stated}, _naming(name, given))
+        _refuse_overruled(resolved.overruled)
         wanted["species_id"] = resolved.ids[name]
     return storing.population_ids(revision, [wanted])[0]
 
 
-def _refuse_overruled(resolved: taxonomy.Resolved) -> None:
-    if resolved.overruled:
+def _naming(name: str, given: Mapping[str, Any]) -> Naming:
+    advice = "Enter that name, or set new_species to keep this one as a species of its own."
+    return Naming(advice, {name: name} if given.get("new_species") else {})
+
+
+def _refuse_overruled(overruled: Collection[Overruled]) -> None:
+    if overruled:
         raise ConflictError(
-            f"In this database {min(resolved.overruled)}. Leave the taxonomy out, or correct the "
+            f"In this database {min(overruled)}. Leave the taxonomy out, or correct the "
             "species itself.",
             "family",
         )

@@ -9,7 +9,8 @@ from db.curation.change import Change, Edit, Id, OptionalText, Text, with_record
 from db.errors import ConflictError, Fault, InvalidInputError, refuse_if_any
 from db.importers.rows import Citation, Compilation, field_causes
 from db.importers.storing import compilation_id, source_ids
-from db.names import taxonomy
+from db.names.resolver import Resolver
+from db.names.species import add_aliases, species_spelt
 from db.names.spelling import fold, genus_of
 from db.records.filters import Filter
 from db.schema import Row
@@ -41,11 +42,12 @@ class CorrectSpecies(Edit):
         refuse_if_any([Fault(cause, name) for name, cause in field_causes(changes) if cause])
         if self.name:
             name = " ".join(self.name.split())
-            owner = taxonomy.species_spelt(revision, [name]).get(fold(name), target)
+            owner = species_spelt(revision, [name]).get(fold(name), target)
             if owner != target:
                 raise ConflictError(f"{name} is species {owner}. Merge the two instead.", "name")
-            taxonomy.add_aliases(revision, [(name, target, "curator")])
-            changes |= {"name": name, "genus": genus_of(name)}
+            add_aliases(revision, [(name, target, "curator")])
+            has_genus = Resolver(revision).is_scientific(name, has_family=True)
+            changes |= {"name": name, "genus": genus_of(name) if has_genus else None}
         if any(changes.get(rank, stored[rank]) != stored[rank] for rank in HIGHER_RANKS):
             changes["taxonomy_basis"] = "curator"
         revision.update(schema.species, {target: changes})

@@ -3,11 +3,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from db.errors import InvalidInputError
+from db.errors import InvalidInputError, quoted
 from db.importers import fishbase, gislason2010, published, table, then2015
+from db.importers.fishbase import files as fishbase_files
+from db.importers.fishbase.tables import kind_of
+from db.importers.pinned import THEN
 from db.importers.request import ImportFile
 from db.importers.rows import Batch
-from db.spreadsheets.reader import read_first_row
+from db.names.species import Naming
+from db.vocabulary.fields import LONGEST_NAME, text_fault
 
 
 @dataclass(frozen=True)
@@ -20,13 +24,18 @@ class Format:
 FORMATS = {
     "then2015": Format(then2015.read, then2015.COLUMNS),
     "gislason2010": Format(gislason2010.read, gislason2010.COLUMNS),
-    "fishbase": Format(fishbase.read, fishbase.COLUMNS),
+    "fishbase": Format(fishbase.read),
+    "sealifebase": Format(fishbase.read),
     "table": Format(table.read),
 }
 # A published file fixes these itself, and ignoring them would mislead.
 _ONLY_FOR_TABLES = (
     *("columns", "decimal", "length_unit", "weight_unit"),
-    *("method", "citation", "licence", "reuse"),
+    *("method", "citation", "licence", "reuse", "names"),
+)
+_ON_NAMES = (
+    "Correct it, or give the option names, as in 'NAME=the right name'. To keep it as a species "
+    "of its own, give 'NAME=NAME'."
 )
 
 
@@ -41,21 +50,37 @@ def read_batch(file: ImportFile) -> Batch:
             raise InvalidInputError(
                 f"{option} applies to the format 'table', not {name!r}.", option
             )
-    if file.taxa is not None and name != "fishbase":
-        raise InvalidInputError("A taxa file goes only with the format 'fishbase'.", "taxa")
+    if file.taxa is not None and FORMATS[name].read is not fishbase.read:
+        raise InvalidInputError("A taxa file goes only with a table of FishBase.", "taxa")
     batch = FORMATS[name].read(file)
+    if name == "table":
+        batch.naming = Naming(_ON_NAMES, _meant(options.names))
     if options.compilation:
         batch.compilation = replace(batch.compilation, name=options.compilation)
     return batch
 
 
+def _meant(pairs: Sequence[str]) -> dict[str, str]:
+    """A form sends its pairs as the lines of one text."""
+    meant = {}
+    for line in (line for pair in pairs for line in pair.splitlines() if line.strip()):
+        printed, _, name = (" ".join(part.split()) for part in line.partition("="))
+        if not printed or not name or text_fault(line, 2 * LONGEST_NAME):
+            raise InvalidInputError(f"Write each as PRINTED=MEANT, not {quoted(line)}.", "names")
+        meant[printed] = name
+    return meant
+
+
 def _recognise(file: ImportFile) -> str:
-    if published.checksum(file.data) == then2015.SHA256:
+    if published.checksum(file.data) == THEN.sha256:
         return "then2015"
+    if fishbase_files.is_parquet(file.data):
+        return "fishbase"
     try:
-        first_row = read_first_row(file.data, file.options, file.limits)
+        header = set(fishbase_files.header_of(file.data, file.options, file.limits))
     except InvalidInputError:
         return "table"  # whose reader knows more ways to open a file, and else says what is wrong
-    header = {cell.strip() for cell in first_row}
+    if kind_of(header):
+        return "fishbase"
     known = (name for name, each in FORMATS.items() if each.columns and header >= set(each.columns))
     return next(known, "table")

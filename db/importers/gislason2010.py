@@ -17,6 +17,7 @@ def read(file: ImportFile) -> Batch:
         name="gislason2010",
         citation="Gislason H, Daan N, Rice JC, Pope JG (2010). Size, growth, temperature and the "
         "natural mortality of marine fish. Fish and Fisheries 11: 149-158. Table S1.",
+        doi="10.1111/j.1467-2979.2009.00350.x",
         file_sha256=published.checksum(file.data),
     )
     return Batch(compilation, published.convert_rows(cells, _row), accepted_by="Gislason et al.")

@@ -1,12 +1,12 @@
 """What the readers of published files share. Such files have fixed columns and units."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from decimal import Decimal
 
 from db.errors import Fault, InvalidInputError, refuse_if_any
 from db.importers.rows import Citation, RecordRow, Value
-from db.spreadsheets import Limits, ReadOptions, read_grid
+from db.spreadsheets import GridRow, Limits, ReadOptions, read_grid
 from db.validation import finite_number
 from db.vocabulary.fields import FIELDS
 
@@ -40,6 +40,13 @@ def read_cells(
             "For a table of your own, use the format 'table'.",
             "format",
         )
+    return cells_by_header(header, grid.rows[1:], what)
+
+
+def cells_by_header(
+    header: Sequence[str], rows: Sequence[GridRow], what: str, only: Collection[str] = ()
+) -> list[tuple[int, Cells]]:
+    """Give each row's number and its filled cells, or `only` some, and refuse a ragged row."""
     if len(set(filter(None, header))) < len(list(filter(None, header))):
         raise InvalidInputError(f"This is not {what} as published: a column is repeated.", "format")
     refuse_if_any(
@@ -47,20 +54,22 @@ def read_cells(
             Fault(
                 f"it has {len(row.cells)} cells, but the header has {len(header)}", row=row.number
             )
-            for row in grid.rows[1:]
+            for row in rows
             if len(row.cells) < len(header) or "".join(row.cells[len(header) :]).strip()
         ]
     )
+    wanted = [(index, name) for index, name in enumerate(header) if not only or name in only]
     return [
         (
-            row.number,
+            number,
             {
                 name: str(cell)
-                for name, cell in zip(header, row.cells, strict=False)
-                if cell not in _USUAL_BLANKS and cell.strip().lower() not in _BLANK
+                for index, name in wanted
+                if (cell := cells[index]) not in _USUAL_BLANKS
+                and cell.strip().lower() not in _BLANK
             },
         )
-        for row in grid.rows[1:]
+        for number, cells in rows
     ]
 
 

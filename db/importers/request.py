@@ -21,6 +21,12 @@ class ImportOptions(ReadOptions):
         description="When the compilation holds rows that the file lacks: refuse the import, "
         "append to them, or replace (retract) them.",
     )
+    names: list[str] = Field(
+        [],
+        max_length=10_000,
+        description="For a table: what a species' name means, as PRINTED=MEANT. "
+        "The same name on both sides keeps it as it is.",
+    )
     method: str | None = Field(None, description="For a table: the method of rows that give none.")
     citation: str | None = Field(None, description="For a table: how to cite it.")
     licence: str | None = Field(None, description="For a table: its licence, such as CC-BY-4.0.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from db.errors import Fault
+from db.names.species import Naming
 from db.vocabulary.fields import FIELDS, text_fault
 
 
@@ -50,6 +51,8 @@ class RecordRow:
     printed: dict[str, str] | None = None
     taxonomy_basis: str = "source"
     habitat_basis: str = "source"
+    # What the row is known by in every edition of its file, as "TABLE:NUMBER", if there is such.
+    identity: str | None = None
 
     def sources(self) -> list[Citation | None]:
         """List the source of M and of each value."""
@@ -80,6 +83,9 @@ class Batch:
     keeps_rows_without_m: bool = False
     # Who accepted every row under Gislason's criteria, if the compilation says so.
     accepted_by: str | None = None
+    naming: Naming = field(default_factory=Naming)
+    # The printed column that holds each row's number, for rows stored without their `identity`.
+    identity_column: str | None = None
 
 
 def ambiguous_sources(rows: list[RecordRow]) -> Iterator[Fault]:

@@ -5,11 +5,12 @@ import json
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from typing import NamedTuple
 
 from db import schema
 from db.engine.database import batches
 from db.importers.rows import Citation, Compilation, RecordRow, Value
-from db.names import taxonomy
+from db.names.species import Naming, Resolved, find_or_add
 from db.records.quality import OVERALL
 from db.schema import Row
 from db.versioning.revisions import Revision
@@ -94,35 +95,54 @@ def value_row(parameter: str, value: Value, sources: dict[str, int]) -> Row:
     return row | {"parameter": parameter, "source_id": source_id, "retracted": False}
 
 
-def store_rows(
-    revision: Revision, compilation: int, keyed_rows: dict[str, RecordRow]
-) -> tuple[dict[str, int], taxonomy.Resolved]:
-    """Store new rows. Returns the record id of each row that has M, by key."""
+class Located(NamedTuple):
+    """The ids of the species, sources and populations of some rows, all of them now stored."""
+
+    resolved: Resolved
+    sources: dict[str, int]  # by label
+    populations: dict[str, int]  # by the row's key
+
+
+def locate(
+    revision: Revision, compilation: int, keyed_rows: dict[str, RecordRow], naming: Naming
+) -> Located:
+    """Find or add the species, sources and population of each row."""
     rows = list(keyed_rows.values())
-    resolved = taxonomy.resolve(revision, _taxa(rows))
+    resolved = find_or_add(revision, _taxa(rows), naming)
     cited = (source for row in rows for source in row.sources())
-    sources = source_ids(revision, compilation, cited)
     wanted = [_population(row, compilation, resolved.ids) for row in rows]
     populations = dict(zip(keyed_rows, population_ids(revision, wanted), strict=True))
+    return Located(resolved, source_ids(revision, compilation, cited), populations)
 
+
+def store_rows(
+    revision: Revision, compilation: int, keyed_rows: dict[str, RecordRow], located: Located
+) -> dict[str, int]:
+    """Store new rows. Returns the record id of each row that has M, by key."""
     record_ids: dict[str, int] = {}
     for keys in batches(keyed_rows):
-        owners = {
-            key: {"compilation_id": compilation, "row_key": key, "population_id": populations[key]}
-            for key in keys
-        }
         with_m = [key for key in keys if keyed_rows[key].has_m]
-        estimates = [_estimate(keyed_rows[key], sources) | owners[key] for key in with_m]
-        for key, record_id in zip(with_m, revision.add(schema.estimate, estimates), strict=True):
-            record_ids[key] = record_id
-            owners[key] = {"compilation_id": compilation, "estimate_id": record_id}
+        estimates = [
+            estimate_row(key, keyed_rows[key], located) | {"compilation_id": compilation}
+            for key in with_m
+        ]
+        record_ids.update(zip(with_m, revision.add(schema.estimate, estimates), strict=True))
         values = [
-            value_row(parameter, value, sources) | owners[key]
+            value | {"compilation_id": compilation}
             for key in keys
-            for parameter, value in keyed_rows[key].values.items()
+            for value in value_rows(key, keyed_rows[key], located, record_ids.get(key))
         ]
         revision.add(schema.life_history, values)
-    return record_ids, resolved
+    return record_ids
+
+
+def value_rows(key: str, row: RecordRow, located: Located, record_id: int | None) -> list[Row]:
+    """Make the stored values of a row, which belong to its record or else to its study."""
+    owner: Row = {"estimate_id": record_id}
+    if record_id is None:
+        owner |= {"row_key": key, "population_id": located.populations[key]}
+        owner |= {"sex": row.fields.get("sex")}
+    return [value_row(name, value, located.sources) | owner for name, value in row.values.items()]
 
 
 def accept_all(revision: Revision, record_ids: Iterable[int], judge: str) -> None:
@@ -141,7 +161,9 @@ def accept_all(revision: Revision, record_ids: Iterable[int], judge: str) -> Non
 def _taxa(rows: Iterable[RecordRow]) -> dict[str, Row]:
     taxa: dict[str, Row] = {}
     for row in rows:
-        taxon = taxa.setdefault(row.fields["species"], {"taxonomy_basis": row.taxonomy_basis})
+        taxon = taxa.setdefault(
+            row.fields["species"], {"taxonomy_basis": row.taxonomy_basis, "line": row.line}
+        )
         for name in _TAXON:
             taxon[name] = taxon.get(name) or row.fields.get(name)
     return taxa
@@ -156,12 +178,17 @@ def _population(row: RecordRow, compilation: int, species_ids: dict[str, int]) -
     }
 
 
-def _estimate(row: RecordRow, sources: dict[str, int]) -> Row:
+def estimate_row(key: str, row: RecordRow, located: Located) -> Row:
+    """Make the stored estimate of a row."""
     return {
+        "row_key": key,
+        "population_id": located.populations[key],
         **{name: row.fields.get(name) for name in _ESTIMATE},
         "method": row.fields.get("method") or "unknown",
         "species_printed": row.fields["species"],
-        "source_id": row.source and sources[row.source.label],
+        "family_printed": row.fields.get("family"),
+        "order_printed": row.fields.get("order"),
+        "source_id": row.source and located.sources[row.source.label],
         "source_mark": row.source_mark,
         "printed": row.printed,
         "corrected": False,

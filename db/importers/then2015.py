@@ -2,18 +2,15 @@
 
 from statistics import median
 
+from db import schema
 from db.errors import InvalidInputError
 from db.importers import published
+from db.importers.pinned import THEN
 from db.importers.published import Cells, text
 from db.importers.request import ImportFile
 from db.importers.rows import Batch, Citation, Compilation, RecordRow
+from db.versioning.revisions import Revision
 
-FILENAME = "Mlifehist_ver1.0.csv"
-URL = (
-    "https://raw.githubusercontent.com/James-Thorson-NOAA/phylosem/"
-    f"321fc949e6fcde4a93c112d004afda997c636504/data-raw/{FILENAME}"
-)
-SHA256 = "30b5718feec8e3784ee3cd4b622c58d480c55be6be15379608673f8eb12caddf"
 COLUMNS = (
     *("Order", "Family", "CommonName", "Genus", "Species", "SpecificLocation", "Sex"),
     *("M", "Mref", "K", "Linf", "GrowthRef", "tmax", "tmaxRef", "Temp"),
@@ -29,7 +26,7 @@ def read(file: ImportFile) -> Batch:
     """Read the file, with Linf converted from mm to cm."""
     sha256 = published.checksum(file.data)
     options = file.options
-    if sha256 == SHA256:
+    if sha256 == THEN.sha256:
         options = options.model_copy(update={"encoding": "cp1252"})
     cells = published.read_cells(file.data, COLUMNS, "Then et al.'s file", options, file.limits)
     rows = published.convert_rows(cells, _row)
@@ -41,7 +38,7 @@ def read(file: ImportFile) -> Batch:
             "Linf",
         )
     notes = ["Linf was converted from mm to cm."]
-    if sha256 != SHA256:
+    if sha256 != THEN.sha256:
         notes.append(
             "This is not the published file byte for byte: fits may differ from the paper."
         )
@@ -51,6 +48,7 @@ def read(file: ImportFile) -> Batch:
         "performance of empirical estimators of natural mortality rate using information on over "
         "200 fish species. ICES Journal of Marine Science 72: 82-92. Data published by the "
         "Virginia Institute of Marine Science.",
+        doi="10.1093/icesjms/fsu136",
         file_sha256=sha256,
         notes="The file has no method column. It replaces temperatures below 4 °C by Pauly's "
         "physiological ones without marking which, and does not explain the * on some references.",
@@ -88,3 +86,16 @@ def _reference(cells: Cells, column: str) -> tuple[Citation | None, str | None]:
     printed = text(cells, column) or ""
     label = printed.removeprefix("*").strip()
     return Citation(label) if label else None, "*" if printed.startswith("*") else None
+
+
+def add_printed_ranks(revision: Revision) -> None:
+    """Give records that were imported without them the file's own family and order."""
+    estimate, compilation = schema.estimate, revision.named(schema.compilation, "then2015") or {}
+    own = estimate.c.compilation_id == compilation.get("id")
+    changes = {
+        row["id"]: {
+            f"{r.lower()}_printed": text(row["printed"] or {}, r) for r in ("Family", "Order")
+        }
+        for row in revision.rows(estimate, own, estimate.c.family_printed.is_(None))
+    }
+    revision.update(estimate, changes)

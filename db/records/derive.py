@@ -13,7 +13,8 @@ from db.vocabulary.fields import PARAMETERS, QUALIFIER_OF, owned_by
 
 _FROM_ESTIMATE = (
     *owned_by("estimate"),
-    *("id", "species_printed", "source_mark", "same_measurement", "population_id", "retracted"),
+    *("id", "species_printed", "family_printed", "order_printed", "source_mark"),
+    *("same_measurement", "population_id", "retracted"),
 )
 _FROM_POPULATION = (*owned_by("population"), "species_id")
 _FROM_SPECIES = (*HIGHER_RANKS, "common_name", "taxonomy_basis")
@@ -70,6 +71,7 @@ def derive_records(snapshot: Snapshot, ids: Sequence[int]) -> list[Row]:
             **_life_history(own_values, cited),
             **_quality(estimate["method"], assessments[estimate["id"]]),
             "species": taxon["name"],
+            "realm": population["realm"] or taxon["realm"],
             "compilation": compilations[estimate["compilation_id"]]["name"],
             "source_id": estimate["source_id"],
             "source": source.get("label"),

@@ -10,7 +10,8 @@ import sqlalchemy as sa
 
 from db import schema
 from db.errors import InvalidInputError, NotFoundError, nearest
-from db.names.spelling import fold
+from db.names.matches import Match
+from db.names.resolver import Resolver
 from db.validation import finite_number
 from db.versioning.snapshot import Snapshot
 from db.vocabulary.fields import FIELDS, LARGEST_ID, Field, text_fault
@@ -54,18 +55,36 @@ class Term:
         matches = self._is_any(snapshot)
         return sa.or_(column.is_(None), ~matches) if self.suffix == "ne" else matches
 
+    def matches(self, snapshot: Snapshot) -> list[Match]:
+        """Say which taxa the values stand for, leaving out any that is unknown or a question."""
+        if self.field not in ("species", "family") or self.suffix not in ("", "ne"):
+            return []
+        # A family's own name needs no looking up, and another classification's must not be widened.
+        names = [
+            n for n in self.values if self.field == "species" or not n.lower().endswith("idae")
+        ]
+        if not names:
+            return []
+        resolver = Resolver(snapshot, suggests=False)
+        resolver.expect(names)
+        return [match for name in names if (match := resolver.match(name, self.field)).is_known]
+
     def _is_any(self, snapshot: Snapshot) -> sa.ColumnElement[bool]:
-        field, column, alias = FIELDS[self.field], schema.record.c[self.field], schema.alias
+        field, column = FIELDS[self.field], schema.record.c[self.field]
+        matches = self.matches(snapshot)
         if field.name == "species":
-            spelt = alias.c.folded.in_([fold(name) for name in self.values])
-            meant = snapshot.select(alias, alias.c.species_id).where(spelt)
-            return schema.record.c.species_id.in_(meant)
+            taxa = [each.taxon for each in matches if each.taxon and each.taxon.rank == "species"]
+            return column.in_([taxon.name for taxon in taxa])
         if field.name == "flags":
             padded = sa.literal(" ") + column + " "
             return sa.or_(*(padded.contains(f" {flag} ", autoescape=True) for flag in self.values))
         if field.kind != "text" or field.terms:
             return column.in_(self.values)
-        lowered = [sa.func.lower(text) for text in self.values]
+        texts = [
+            *self.values,
+            *(m.taxon.name for m in matches if m.taxon and m.taxon.rank == field.name),
+        ]
+        lowered = [sa.func.lower(text) for text in texts]
         if snapshot.connection.dialect.name != "sqlite":
             return sa.func.lower(column).in_(lowered)
         # There `lower` calls back into Python for each row, which ASCII text can do without.

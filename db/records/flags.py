@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from db.schema import Row
 
-_FISH_CLASSES = {
+FISH_CLASSES = {
     *("Actinopterygii", "Actinopteri", "Teleostei", "Chondrostei", "Holostei", "Cladistii"),
     *("Elasmobranchii", "Holocephali", "Chondrichthyes", "Osteichthyes", "Pisces"),
     *("Myxini", "Cephalaspidomorphi", "Petromyzonti", "Sarcopterygii", "Dipneusti", "Coelacanthi"),
@@ -35,7 +35,7 @@ def flags_of(
             sources[part["source_id"]]["retracted"] for part in parts if part["source_id"]
         ),
         "m_range_only": m is None,
-        "not_a_fish": record["class"] is not None and record["class"] not in _FISH_CLASSES,
+        "not_a_fish": record["class"] is not None and record["class"] not in FISH_CLASSES,
         "length_above_linf": _exceeds(record, "length_cm", "linf_cm")
         or _exceeds(record, "lmat_cm", "linf_cm"),
         "tmat_above_tmax": _exceeds(record, "tmat", "tmax"),

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,8 @@ import sqlalchemy as sa
 from db import schema
 from db.engine.database import count, fetch, stream
 from db.errors import InvalidInputError
+from db.names.checklists import in_force
+from db.names.spelling import search_key
 from db.records.filters import Filter, Term
 from db.schema import Row
 from db.versioning.snapshot import Snapshot
@@ -118,17 +121,17 @@ def _typed(table: pd.DataFrame) -> pd.DataFrame:
     return table.astype({**numbers, **ids})
 
 
-def life_history_frame(snapshot: Snapshot) -> pd.DataFrame:
-    """One row per study that gave life history but no M, such as most of FishBase's."""
+def life_history_frame(snapshot: Snapshot, parameters: Sequence[str] = PARAMETERS) -> pd.DataFrame:
+    """Read one row for each study that gave any of these values but no M."""
     value, population, species = schema.life_history, schema.population, schema.species
     study = (value.c.compilation_id, value.c.row_key, value.c.population_id)
     pivot = [
         sa.func.max(sa.case((value.c.parameter == name, value.c.value))).label(name)
-        for name in PARAMETERS
+        for name in parameters
     ]
     studies = (
         snapshot.select(value, sa.func.min(value.c.id).label("id"), value.c.population_id, *pivot)
-        .where(value.c.estimate_id.is_(None), ~value.c.retracted)
+        .where(value.c.estimate_id.is_(None), ~value.c.retracted, value.c.parameter.in_(parameters))
         .group_by(*study)
         .subquery()
     )
@@ -139,7 +142,7 @@ def life_history_frame(snapshot: Snapshot) -> pd.DataFrame:
             *(species.c[rank] for rank in HIGHER_RANKS),
             population.c.environment,
             population.c.locality,
-            *(studies.c[name] for name in PARAMETERS),
+            *(studies.c[name] for name in parameters),
         )
         .join_from(studies, population.versions, population.c.id == studies.c.population_id)
         .join(species.versions, species.c.id == population.c.species_id)
@@ -192,3 +195,41 @@ def unmatched_names(snapshot: Snapshot, wanted: Filter) -> list[tuple[str, str]]
         for term, is_found in zip(candidates, found, strict=True)
         if not is_found
     ]
+
+
+def classified_elsewhere(
+    snapshot: Snapshot, wanted: Filter, term: Term
+) -> list[tuple[str | None, int]]:
+    """Count the records that a term on family or order misses, by the taxon that they are in.
+
+    These are the ones that their source puts in the taxon. For a family, so are those of any
+    larger family that another classification joins to it.
+    """
+    column, listed = _record.c[term.field], schema.listed_name
+    printed = Term(f"{term.field}_printed", "", term.values).sql(snapshot)
+    joined = sa.select(listed.c.taxon).where(
+        listed.c.key.in_([search_key(name) for name in term.values]),
+        listed.c.kind == "may_include",
+        (listed.c.checklist_id + 0).in_(in_force(snapshot)),
+    )
+    is_asked, counted = term.sql(snapshot), sa.func.sum(sa.case((printed, 1), else_=0))
+    rest = replace(
+        wanted, terms=tuple(each for each in wanted.terms if each != term), one_per_species=False
+    )
+    query = matching(
+        snapshot,
+        rest,
+        column,
+        sa.func.max(sa.case((is_asked, 1), else_=0)),
+        sa.func.count(),
+        counted,
+    )
+    query = query.where(is_asked | printed | column.in_(joined)).group_by(column).order_by(column)
+    rows = snapshot.connection.execute(query).all()
+    found = sum(total for _, asked, total, _ in rows if asked)
+    missed = (
+        (name, by_source or (total if total > found else 0))
+        for name, asked, total, by_source in rows
+        if not asked
+    )
+    return [(name, count) for name, count in missed if count]

@@ -1,6 +1,7 @@
 """The tables. Only the migrations create or change them; a test checks that the two agree."""
 
 from db.schema.base import Row, Versioned, metadata, now
+from db.schema.checklists import checklist, listed_name
 from db.schema.content import (
     VERSIONED,
     alias,
@@ -26,9 +27,11 @@ __all__ = [
     "account",
     "alias",
     "assessment",
+    "checklist",
     "compilation",
     "estimate",
     "life_history",
+    "listed_name",
     "metadata",
     "method",
     "now",

@@ -25,7 +25,7 @@ revision = sa.Table(
     moment("created_at"),
     text("author", required=True),
     text("approved_by"),
-    text("action", required=True),
+    text("action", required=True, index=True),
     text("reason", required=True),
 )
 
@@ -76,7 +76,10 @@ species = versioned(
     text("name", required=True),
     *_columns_for("genus", "family", "order", "class", "common_name", "taxonomy_basis"),
     reference("merged_into", "species", required=False),
+    text("realm"),  # for those of its populations that state none
 )
+sa.Index("ix_species_version_genus", species.c.genus)
+sa.Index("ix_species_version_family", species.c.family)
 
 alias = versioned(
     "alias",
@@ -102,7 +105,7 @@ estimate = versioned(
     reference("source_id", "source", required=False),
     sa.Column("method", sa.Text, sa.ForeignKey("method.id"), nullable=False),
     *_columns_for(*(name for name in owned_by("estimate") if name != "method")),
-    *_columns_for("species_printed", "source_mark"),
+    *_columns_for("species_printed", "family_printed", "order_printed", "source_mark"),
     document("printed"),  # the row as received
     sa.Column("same_measurement", sa.Integer, index=True),
     text("link_basis"),
@@ -117,6 +120,7 @@ life_history = versioned(
     reference("estimate_id", "estimate", required=False),
     reference("population_id", "population", required=False),
     text("row_key"),
+    text("sex"),  # of a study; an estimate has its own
     text("parameter", required=True),
     sa.Column("value", sa.Double),
     sa.Column("low", sa.Double),

@@ -77,7 +77,7 @@ class Revision(Snapshot):
     def _end(self, kind: Versioned, ids: list[int]) -> None:
         if not ids:
             return
-        self._begin()
+        self.record()
         live = sa.and_(kind.c.id.in_(ids), kind.c.valid_to.is_(None))
         # A state made earlier in this same revision was never visible to anyone.
         unseen = kind.c.valid_from == self.revision
@@ -86,12 +86,12 @@ class Revision(Snapshot):
 
     def _insert(self, kind: Versioned, rows: list[Row]) -> None:
         if rows:
-            self._begin()
+            self.record()
             validity = {"valid_from": self.revision, "valid_to": None}
             insert_many(self.connection, kind.versions, (row | validity for row in rows))
 
-    def _begin(self) -> None:
-        """The revision is recorded with its first change, so a no-op leaves no trace."""
+    def record(self) -> None:
+        """Put the revision in the history. Its first change does so, so a no-op leaves no trace."""
         if not self.changed:
             self.changed = True
             row = {"id": self.revision, "created_at": schema.now(), "action": self.action}

@@ -67,3 +67,4 @@ SPELLING_FIXES = {
 }
 MODEL_LABELLED = "model-labelled"
 HIGHER_RANKS = ("genus", "family", "order", "class")
+RANKS = ("species", *HIGHER_RANKS)

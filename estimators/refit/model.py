@@ -50,7 +50,7 @@ class Model(ABC):
     most_repeats: int | None = None
     # Whether its standard errors allow for several records of one species.
     pools_species: bool = False
-    # Whether it must be given the classification and the studies without M.
+    # Whether it must be given the studies without M, and stocks whose names are complete.
     uses_background: bool = False
 
     @property

@@ -27,11 +27,14 @@ from estimators.taxonomic.prediction import Answer, answers, input_spreads, stoc
 from estimators.taxonomic.synonyms import has_one_name
 from estimators.taxonomic.traits import TRAITS
 from estimators.taxonomic.tree import Lineage
-from estimators.warnings import CodedWarning, code_of
+from estimators.warnings import CodedWarning
 
 # A stock whose closest records are in its family is like a genus that the model has not seen.
 RANK_HELD_OUT = {"species": "species", "genus": "species", "family": "genus", "order": "family"}
 _NO_TAXON = Skipped(TAXONOMIC, "Needs a species, genus or family.", ["species"])
+_NOT_PLACED = Skipped(
+    TAXONOMIC, "It is trained on fishes, and this stock is not known to be one.", []
+)
 _NO_FISH = Skipped(TAXONOMIC, "It is trained on fishes, and this stock is not one.", [])
 _ROUGH = CodedWarning(
     "rough_guide", "It uses neither longevity nor growth, so it is only a rough guide."
@@ -111,6 +114,8 @@ class Recommender:
         for row, (stock, result) in enumerate(stocks):
             if not stock.names_a_taxon:
                 outcomes[row] = _NO_TAXON
+            elif "class" not in stock.taxonomy:
+                outcomes[row] = _NOT_PLACED
             elif not FISH.includes(stock.taxonomy):
                 outcomes[row] = _NO_FISH
             else:
@@ -154,7 +159,7 @@ class Recommender:
             return Skipped(TAXONOMIC, why_withheld(m), [])
         family = _family(model.traits)
         warnings = [text for name in model.traits for text in result.doubts.get(name, ())]
-        warnings += [each for each in stock.taxonomy_warnings if code_of(each) == "taxon_overruled"]
+        warnings += stock.taxonomy_warnings
         warnings += stock_warnings(model, Lineage.of(stock.taxonomy), known, known)
         if family == "taxonomy":
             warnings.append(_ROUGH)

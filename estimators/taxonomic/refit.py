@@ -23,7 +23,7 @@ from estimators.taxonomic.synonyms import possible_synonyms
 from estimators.taxonomic.traits import TRAITS, ordered_traits
 from estimators.taxonomic.tree import TREE_RANKS, Lineage, lineages_in
 from estimators.taxonomic.validation import coverage, leave_out, log_means_without
-from estimators.taxonomy import Background, Classification
+from estimators.taxonomy import Background
 from estimators.warnings import CodedWarning
 
 NO_TRAITS = "none"
@@ -97,14 +97,14 @@ class TaxonomicRefit(Model):
         }
         groups = rows_by_traits(dataset.values, choices.__getitem__)
         commonest = max(groups, key=lambda traits: len(groups[traits]), default=self.inputs)
-        return TaxonomicFit(self, self.background.classification, choices, commonest, {}, dataset)
+        return TaxonomicFit(self, serialization.SavedNames(), choices, commonest, {}, dataset)
 
     def restore(self, saved: Mapping[str, Any]) -> "TaxonomicFit":
         usual = serialization.usual_from_document(saved["usual"])
         models = [serialization.model_from_document(each, usual) for each in saved["models"]]
         return TaxonomicFit(
             self,
-            Classification(**saved["taxonomy"]),
+            serialization.SavedNames(**saved["taxonomy"]),
             {tuple(given): tuple(used) for given, used in saved["choices"]},
             tuple(saved["shown"]),
             {each.traits: each for each in models},
@@ -126,13 +126,13 @@ class TaxonomicFit(Fit):
     def __init__(
         self,
         model: TaxonomicRefit,
-        classification: Classification,
+        names: serialization.SavedNames,
         choices: Mapping[Traits, Traits],
         shown: Traits,
         models: dict[Traits, TaxonomicModel],
         dataset: Dataset | None = None,
     ) -> None:
-        self.model, self.classification, self.choices = model, classification, choices
+        self.model, self.names, self.choices = model, names, choices
         self._models, self._dataset = models, dataset
         self.shown = self._model_for(shown)
         self.ranges = self.shown.ranges
@@ -177,8 +177,7 @@ class TaxonomicFit(Fit):
         self, stocks: pd.DataFrame
     ) -> Iterator[tuple[Integers, TaxonomicModel, list[Lineage], dict[str, Floats]]]:
         values = columns_of(stocks, TRAITS)
-        resolved = (self.classification.resolve(each._asdict()) for each in lineages_in(stocks))
-        lineages = [Lineage.of(names) for names, _ in resolved]
+        lineages = [self.names.place(each._asdict())[0] for each in lineages_in(stocks)]
         for traits, rows in rows_by_traits(values, self.choices.__getitem__).items():
             chosen = {name: values[name][rows] for name in traits}
             yield rows, self._model_for(traits), [lineages[row] for row in rows], chosen
@@ -252,7 +251,7 @@ class TaxonomicFit(Fit):
     def to_document(self) -> dict[str, Any]:
         models = [self._model_for(traits) for traits in dict.fromkeys(self.choices.values())]
         return {
-            "taxonomy": vars(self.classification),
+            "taxonomy": vars(self.names),
             "choices": [[list(given), list(used)] for given, used in self.choices.items()],
             "shown": list(self.shown.traits),
             "usual": serialization.usual_to_document(max((each.usual for each in models), key=len)),
@@ -278,8 +277,8 @@ class TaxonomicFit(Fit):
         return warnings
 
     def cautions_for(self, stock: Mapping[str, Any]) -> list[str]:
-        names, warnings = self.classification.resolve(stock)
+        lineage, warnings = self.names.place(stock)
         given = tuple(name for name in TRAITS if name in stock)
         offered = () if self.model.is_fixed else given
         model = self._model_for(self.choices[given])
-        return warnings + stock_warnings(model, Lineage.of(names), stock, offered)
+        return warnings + stock_warnings(model, lineage, stock, offered)

@@ -2,7 +2,8 @@
 
 from base64 import b64decode, b64encode
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,9 @@ import numpy as np
 from estimators.refit.sample import Floats
 from estimators.taxonomic.model import TaxonomicModel
 from estimators.taxonomic.traits import UsualValue
-from estimators.taxonomic.tree import TaxonIndex
+from estimators.taxonomic.tree import TREE_RANKS, Lineage, TaxonIndex
+from estimators.taxonomy import normalised
+from estimators.warnings import CodedWarning
 
 _ARRAYS = ("coefficients", "spread", "root_covariance")
 
@@ -68,3 +71,37 @@ def model_from_document(
         ranges={name: (low, high) for name, (low, high) in document["ranges"].items()},
         **{name: _unpacked(document[name]) for name in _ARRAYS},
     )
+
+
+@dataclass(frozen=True)
+class SavedNames:
+    """The classification inside a fit that was saved with one, by which it places its stocks.
+
+    Any other fit has none, and is given stocks whose names are complete.
+    """
+
+    parents: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """By rank, the taxon above each name."""
+    accepted: Mapping[str, str] = field(default_factory=dict)
+    """The accepted name for each other spelling of a species."""
+
+    def place(self, stock: Mapping[str, Any]) -> tuple[Lineage, list[str]]:
+        """Fill in the stock's lineage, with a warning for each name that a lower rank overrules."""
+        names = {rank: name for rank in TREE_RANKS if (name := normalised(stock.get(rank)))}
+        forms = (
+            [printed, " ".join(printed.split()[:2])] if (printed := names.get("species")) else []
+        )
+        known = (n for n in forms if n in self.accepted or n in self.parents.get("species", {}))
+        if name := next(known, None):
+            names["species"] = self.accepted.get(name, name)
+        warnings: list[str] = []
+        for rank, above in pairwise(reversed(TREE_RANKS)):
+            name = names.get(rank, "")
+            parent = self.parents.get(rank, {}).get(name)
+            if name and rank == "species" and not parent and above not in names:
+                parent = name.split()[0]
+            if parent and names.setdefault(above, parent) != parent:
+                text = f"{name} is taken to be in {parent}, not in {names[above]}."
+                warnings.append(CodedWarning("taxon_overruled", text))
+                names[above] = parent
+        return Lineage.of(names), warnings

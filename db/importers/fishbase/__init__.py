@@ -1,0 +1,73 @@
+"""FishBase and its twin SeaLifeBase: the tables of growth and life history, and the names."""
+
+import re
+from dataclasses import replace
+
+from db.errors import InvalidInputError
+from db.importers import published
+from db.importers.fishbase import files, tables, taxa
+from db.importers.request import ImportFile
+from db.importers.rows import Batch, Compilation, RecordRow, Value
+from db.records.flags import FISH_CLASSES
+
+FISHBASE = Compilation(
+    name="fishbase",
+    citation="Froese R, Pauly D (eds). FishBase. Table POPGROWTH.",
+    licence="CC-BY-NC-3.0",
+    reuse="non-commercial",
+)
+SEALIFEBASE = replace(
+    FISHBASE,
+    name="sealifebase",
+    citation="Palomares MLD, Pauly D (eds). SeaLifeBase. Table POPGROWTH.",
+)
+_SEALIFEBASE_FILE = re.compile(r"sealife|(?<![a-z])slb(?![a-z])", re.IGNORECASE)
+
+
+def read(file: ImportFile) -> Batch:
+    """Read one table, with the names of its species from its own rows or from the taxa file."""
+    table = files.read(file.data, "a table of FishBase", file.options, file.limits)
+    if not (kind := tables.kind_of(table.header)):
+        raise InvalidInputError(
+            f"This is none of FishBase's tables {', '.join(each.name for each in tables.KINDS)} as "
+            "published. Save a table of your own as CSV, and use the format 'table'.",
+            "format",
+        )
+    names = None if file.taxa is None else taxa.read(file.taxa, file.limits)
+    rows, notes = tables.rows_of(kind, table, names)
+    compilation = SEALIFEBASE if _is_sealifebase(file, rows) else FISHBASE
+    if compilation is SEALIFEBASE:
+        _relabel_sources(rows)
+    if kind is not tables.GROWTH:
+        return Batch(compilation, rows, notes, keeps_rows_without_m=True)
+    of_taxa = f"Taxa file: SHA-256 {published.checksum(file.taxa)}. " if file.taxa else ""
+    compilation = replace(
+        compilation,
+        file_sha256=published.checksum(file.data),
+        notes=f"{of_taxa}References are numbers only.",
+    )
+    return Batch(
+        compilation, rows, notes, keeps_rows_without_m=True, identity_column=tables.IDENTITY_COLUMN
+    )
+
+
+def _is_sealifebase(file: ImportFile, rows: list[RecordRow]) -> bool:
+    """The two have the same columns, and use the same codes for different species."""
+    is_said = file.options.format == "sealifebase" or _SEALIFEBASE_FILE.search(file.filename)
+    classes = [name for row in rows if (name := row.fields.get("class"))]
+    are_fishes = 2 * sum(name in FISH_CLASSES for name in classes) > len(classes)
+    if is_said and are_fishes:
+        raise InvalidInputError(
+            "The table is SeaLifeBase's, but the taxa file is of fishes. Give SeaLifeBase's own.",
+            "taxa",
+        )
+    return bool(is_said or (classes and not are_fishes))
+
+
+def _relabel_sources(rows: list[RecordRow]) -> None:
+    for row in rows:
+        parts: list[RecordRow | Value] = [row, *row.values.values()]
+        for part in parts:
+            if part.source:
+                label = part.source.label.replace("FishBase", "SeaLifeBase")
+                part.source = replace(part.source, label=label)

@@ -1,0 +1,135 @@
+"""FishBase's tables as users have them: Parquet, rfishbase's CSV, or the archive's TSV."""
+
+import io
+import math
+import struct
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+
+from db.errors import InvalidInputError, RefusedError
+from db.importers import published
+from db.importers.published import Cells
+from db.spreadsheets import GridRow, Limits, ReadOptions, read_grid
+from db.spreadsheets.grid import rows_named
+from db.spreadsheets.reader import read_first_row
+
+_PARQUET = b"PAR1"
+# Some tables spell these in another case.
+_KEYS = {name.lower(): name for name in ("AutoCtr", "SpecCode")}
+
+
+@dataclass
+class Table:
+    header: list[str]
+    rows: list[tuple[int, Cells]]
+    notes: list[str] = field(default_factory=list)
+
+
+def is_parquet(data: bytes) -> bool:
+    """Tell from its first bytes whether a file is Parquet."""
+    return data.startswith(_PARQUET)
+
+
+def header_of(data: bytes, options: ReadOptions, limits: Limits) -> list[str]:
+    """Read the names of a file's columns, even if its text is damaged further down."""
+    if is_parquet(data):
+        return _names(next(_parquet_rows(data, limits)).cells)
+    try:
+        return _names(read_first_row(data, options, limits))
+    except InvalidInputError:
+        return _names(read_first_row(data, _as_bytes(options), limits))
+
+
+def read(
+    data: bytes, what: str, options: ReadOptions, limits: Limits, only: Collection[str] = ()
+) -> Table:
+    """Read each row's cells by header, or `only` some of them. Blank cells are left out."""
+    notes: list[str] = []
+    if is_parquet(data):
+        first, *body = _parquet_rows(data, limits, only)
+    else:
+        rows, notes = _text_rows(data, options, limits)
+        first, *body = _rejoined(rows)
+    header = _names(first.cells)
+    return Table(header, published.cells_by_header(header, body, what, only), notes)
+
+
+def _names(cells: Sequence[str]) -> list[str]:
+    return [_KEYS.get(cell.strip().lower(), cell.strip()) for cell in cells]
+
+
+def _as_bytes(options: ReadOptions) -> ReadOptions:
+    """Latin-1 reads any byte, and can be undone."""
+    return options.model_copy(update={"encoding": options.encoding or "latin-1"})
+
+
+def _text_rows(
+    data: bytes, options: ReadOptions, limits: Limits
+) -> tuple[Sequence[GridRow], list[str]]:
+    """FishBase's free text holds bytes of many encodings, which must not cost its numbers."""
+    try:
+        return read_grid(data, options, limits).rows, []
+    except InvalidInputError:
+        rows = read_grid(data, _as_bytes(options), limits).rows
+    mended = [GridRow(row.number, [_decoded(cell) for cell in row.cells]) for row in rows]
+    damaged = [row.number for row in mended if any("\ufffd" in cell for cell in row.cells)]
+    where = f" Letters were lost in {rows_named(damaged)}." if damaged else ""
+    return mended, [f"The file's text is not all in one encoding.{where}"]
+
+
+def _decoded(cell: str) -> str:
+    if cell.isascii():
+        return cell
+    try:
+        return cell.encode("latin-1").decode("utf-8")
+    except UnicodeError:
+        return cell.encode("latin-1", "replace").decode("cp1252", "replace")
+
+
+def _rejoined(rows: Sequence[GridRow]) -> list[GridRow]:
+    """Join the pieces of a row whose comment holds a line break without quotes."""
+    width, whole = len(rows[0].cells), [rows[0]]
+    for row in rows[1:]:
+        *start, cut = whole[-1].cells
+        if len(start) + 1 < width and len(start) + len(row.cells) <= width:
+            cells = [*start, f"{cut}\n{row.cells[0]}", *row.cells[1:]]
+            whole[-1] = GridRow(whole[-1].number, cells)
+        else:
+            whole.append(row)
+    return whole
+
+
+def _parquet_rows(data: bytes, limits: Limits, only: Collection[str] = ()) -> Iterator[GridRow]:
+    """The header and then each row, numbered as if they were in a spreadsheet."""
+    from arro3.io import read_parquet  # most runs never need it
+
+    try:
+        reader = read_parquet(io.BytesIO(data))
+        stored = list(reader.schema.names)
+        names = [
+            n for n, key in zip(stored, _names(stored), strict=True) if not only or key in only
+        ]
+        yield GridRow(1, names)
+        count = size = 0
+        for batch in reader:
+            size += batch.nbytes
+            limits.check_bytes(size)
+            limits.check_rows(count + batch.num_rows)
+            limits.check_cells((count + batch.num_rows) * len(stored))
+            columns = [list(map(_as_text, batch.column(name).to_pylist())) for name in names]
+            yield from map(GridRow, range(count + 2, 2**31), zip(*columns, strict=True))
+            count += batch.num_rows
+    except (RefusedError, GeneratorExit, KeyboardInterrupt, MemoryError):
+        raise
+    except BaseException as error:  # the library's panics are no Exception
+        raise InvalidInputError(f"The Parquet file is damaged ({str(error)[:200]}).") from None
+
+
+def _as_text(value: object) -> str:
+    if not isinstance(value, float):
+        return "" if value is None else str(value)
+    if math.isnan(value):
+        return ""
+    # FishBase keeps many numbers in single precision, so that 26.7 arrives as 26.700000762939453.
+    is_single = abs(value) < 1e7 and struct.unpack("f", struct.pack("f", value))[0] == value
+    return f"{value:.7g}" if is_single else f"{value:.12g}"
