@@ -107,12 +107,16 @@ class Fit:
             level = request_from(Bootstrapping, asked).level
             if stocks is None:
                 given = request_from(FitRequest, {"predict": [plain(arguments)]}).predict
-                (found,) = pipeline.predict_stocks(self._result.fit, given, level)
+                (found,) = pipeline.predict_stocks(
+                    current_context(), self._result.fit, self._reply.revision, given, level
+                )
                 warn(found.warnings)
                 return frame_of([dict(found)], _PREDICTION_COLUMNS)
             frame, options = require_frame(stocks, "stocks"), request_from(ReadOptions, arguments)
             fitted = self._result.fit
-            table, notes = frames.predict_frame(current_context(), fitted, frame, options, level)
+            table, notes = frames.predict_frame(
+                current_context(), fitted, self._reply.revision, frame, options, level
+            )
         rows = [row | {"warnings": row["warnings"] or []} for row in rows_of(table)]
         return stock_results(rows, _PREDICTION_COLUMNS, frame.index, notes)
 

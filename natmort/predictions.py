@@ -14,7 +14,7 @@ from natmort.tables import Summary, frame_of, stock_results
 from service.usecases.predictions import batch, curves, priors, single
 from service.usecases.predictions.requests import listed_names
 
-_RESULT_COLUMNS = ("recommended", "m", "low", "high", "log_sd", "warnings", "error")
+_RESULT_COLUMNS = ("recommended", "m", "low", "high", "log_sd", "warnings", "error", "taxon")
 
 
 def predict(stocks: pd.DataFrame | None = None, /, **arguments: Any) -> pd.DataFrame:

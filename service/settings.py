@@ -68,6 +68,7 @@ class Settings:
     limits: Limits = field(default_factory=Limits)
     secret_key: str | None = field(default=None, repr=False)
     then2015_url: str | None = None  # a mirror; the checksum is the same
+    mirror_url: str | None = None  # a folder that holds all the pinned files
     proxies: int = 0  # reverse proxies in front, whose X-Forwarded-* headers are believed
     log_level: str = "info"
     server: str = "gunicorn"  # Windows has only waitress
@@ -82,6 +83,7 @@ class Settings:
             limits=_limits(environ),
             secret_key=environ.get("NATMORT_SECRET_KEY") or None,
             then2015_url=environ.get("NATMORT_THEN2015_URL") or None,
+            mirror_url=environ.get("NATMORT_MIRROR_URL") or None,
             proxies=_whole_number(environ, "NATMORT_PROXIES", least=0) or 0,
             log_level=_one_of(environ, "NATMORT_LOG_LEVEL", ("info", "warning", "error"), "info"),
             server=_one_of(environ, "NATMORT_SERVER", ("gunicorn", "waitress"), usual_server),

@@ -8,7 +8,7 @@ from db.curation.change import Change
 from db.curation.proposals import CHANGES, Submission
 from service.api.routing import route
 from service.context import Context
-from service.usecases import checks, curation, imports, review
+from service.usecases import checks, curation, imports, published_data, review
 from service.usecases.curation import Handling, Outcome
 from service.usecases.schema import Upload
 
@@ -55,6 +55,8 @@ for _action, _kind in CHANGES.items():
         _declare_change(_kind, _verb, _PATHS[_noun])
 add = partial(route, "curation")
 add("POST /imports", import_file, role="contributor", costly=True, statuses=(200, 202))
+add("GET /imports/all", published_data.published_data)
+add("POST /imports/all", published_data.import_all, role="curator", costly=True)
 add("GET /imports/template.csv", imports.template, "import_template")
 add("GET /proposals", review.list_proposals)
 add("GET /proposals/<int:id>", review.get_proposal)

@@ -7,7 +7,7 @@ from db.errors import InvalidInputError
 from db.validation import Request
 from service.api.routing import route
 from service.context import Context
-from service.usecases import direct, record_detail, records, reference, releases, species
+from service.usecases import direct, names, record_detail, records, reference, releases, species
 from service.usecases.fits import comparisons, models, nested, report, reproduce, saved, tables
 from service.usecases.fits.robustness import check_robustness
 from service.usecases.predictions import batch, catalogue, curves, priors, single
@@ -79,6 +79,7 @@ add("POST /saved-fits/<name>/predictions", saved.saved_fit, "predict_from_saved_
 add = partial(route, "reference")
 add("GET /records/<int:id>", record_detail.get_record)
 add("GET /values/<int:id>", record_detail.get_value)
+add("GET /names", names.resolve_name)
 add("GET /species", species.list_species)
 add("GET /species/<int:id>", species.get_species)
 add("GET /populations", reference.list_populations)

@@ -24,6 +24,7 @@ COMMANDS = {
     "m-at-age": "assessment:m_at_age",
     "m-at-length": "assessment:m_at_length",
     "models": "fit:models",
+    "name": "names:name",
     "nested-test": "compare:nested_test",
     "predict": "predict:predict",
     "prior": "assessment:prior",

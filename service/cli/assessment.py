@@ -5,6 +5,7 @@ import click
 from estimators.published.inputs import SPREAD_FIELDS
 from service.cli import common
 from service.cli.common import Output
+from service.cli.names import say_names
 from service.cli.options import options_from, request_from
 from service.usecases.predictions import curves, priors
 from service.usecases.predictions.curves import AtAgeRequest, AtLengthRequest, Curves
@@ -24,6 +25,7 @@ def prior(output: Output, **options: object) -> None:
 
 
 def _print_prior(reply: PriorReply) -> None:
+    say_names(reply.names)
     common.print_table(
         ("estimator", "M", "log SD", "SD from", "weight"),
         ((m.estimator, m.m, m.log_sd, m.accuracy.basis, m.weight) for m in reply.members),

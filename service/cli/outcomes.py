@@ -22,7 +22,7 @@ def print_preview(preview: Preview, list_changes: bool = True) -> None:
     if list_changes:
         print_differences(preview.changes)
     if preview.imported:
-        _print_import(preview.imported)
+        print_import(preview.imported)
 
 
 def print_differences(changes: Differences) -> None:
@@ -44,12 +44,14 @@ def print_differences(changes: Differences) -> None:
         common.say(f"... and {hidden} more; --json has the details.")
 
 
-def _print_import(summary: ImportSummary) -> None:
+def print_import(summary: ImportSummary) -> None:
+    """Print how many rows an import added, changed and left, with its notes."""
     kinds = ", ".join(f"{count} {kind}" for kind, count in sorted(summary.by_method_kind.items()))
     common.say(
         f"{summary.compilation}: {summary.added} records added{f' ({kinds})' if kinds else ''}."
     )
     counts = {
+        "rows updated": summary.updated,
         "rows were already there": summary.unchanged,
         "rows retracted, as the file no longer has them": summary.retracted,
         "rows without M kept for their life history": summary.life_history_only,

@@ -10,6 +10,7 @@ from db.validation import validated
 from estimators.published.inputs import SPREAD_FIELDS
 from service.cli import common
 from service.cli.common import Output
+from service.cli.names import say_names
 from service.cli.options import flag_of, given, options_from
 from service.usecases.predictions import batch, single
 from service.usecases.predictions.batch import Batch, SheetRequest
@@ -17,7 +18,7 @@ from service.usecases.predictions.single import Prediction, PredictionRequest
 
 _STOCKS_IN_A_TABLE = 200
 _FAILURES_SHOWN = 30
-_STOCK_COLUMNS = ("row", "name", "species", "recommended", "m", "low", "high", "warnings", "error")
+_STOCK_COLUMNS = ("row", "name", "taxon", "recommended", "m", "low", "high", "warnings", "error")
 
 
 @click.command()
@@ -74,6 +75,7 @@ def _report(results: Batch, output: Output) -> None:
 
 
 def _print_prediction(prediction: Prediction) -> None:
+    say_names(prediction.names)
     notes: dict[str, int] = {}
     rows = []
     for item in prediction.items:

@@ -9,7 +9,7 @@ from jinja2 import StrictUndefined
 from db.vocabulary import CRITERIA
 from db.vocabulary.fields import FIELDS
 from service.context import VERSION
-from service.pages import formatting, links, safety
+from service.pages import formatting, links, published_data, safety
 from service.pages.sign_in import signed_in_user
 from service.pages.views import PAGE_SIZE, blueprint
 
@@ -24,11 +24,11 @@ _FILTERS = (
         formatting.unit,
         formatting.label_with_unit,
     ),
-    *(formatting.symbols, formatting.formula, formatting.italicised, formatting.advice),
+    *(formatting.symbols, formatting.formula, formatting.italicised, published_data.advice),
 )
 _FUNCTIONS = (
     *(links.link, links.here, links.as_of, links.record_link, links.Query, links.current_query),
-    *(signed_in_user, generate_csrf),
+    *(signed_in_user, generate_csrf, published_data.data_offer),
 )
 
 

@@ -21,6 +21,7 @@ CHOICES: dict[str, Mapping[str, str]] = {
     },
     "criterion": {"0": "The record as a whole"}
     | {str(number): f"{number}. {each.name}" for number, each in CRITERIA.items() if number > 2},
+    "new_species": {"true": "keep it: it is a species of its own"},
     "verdict": {
         "pass": "pass",
         "fail": "fail",
@@ -86,7 +87,16 @@ NEW_RECORD = ChangeForm(
     (
         Section(
             "Species and population",
-            ("species", "common_name", "family", "order", "class", *_PLACE, "compilation"),
+            (
+                "species",
+                "new_species",
+                "common_name",
+                "family",
+                "order",
+                "class",
+                *_PLACE,
+                "compilation",
+            ),
             "Give the family, order and class only for a species that is new here.",
         ),
         *(_ESTIMATE, _APPLIES_TO, *_REST),
@@ -109,7 +119,12 @@ FORMS = {
         "Edit",
         "Only what you change is sent. Emptying a field makes it unknown. What the source "
         "printed is kept.",
-        (Section("Species and population", ("species", *_PLACE)), _ESTIMATE, _APPLIES_TO, *_REST),
+        (
+            Section("Species and population", ("species", "new_species", *_PLACE)),
+            _ESTIMATE,
+            _APPLIES_TO,
+            *_REST,
+        ),
         corrects=True,
         required=("species",),
     ),

@@ -39,6 +39,10 @@ _LABELS = {
     "survival": "Survival to tmax",
     "doi": "DOI",
     "species_printed": "Name as printed",
+    "family_printed": "Family as printed",
+    "order_printed": "Order as printed",
+    "linf_as_total_cm": "Linf as total length",
+    "new_species": "If the name is close to a known one",
     "other_id": "Number of the other record",
     "into": "Species to keep",
 }
@@ -141,6 +145,6 @@ def italicised(text: str, names: Iterable[str]) -> Markup:
     )
 
 
-def advice(text: str, names: Iterable[str] = ()) -> Markup:
-    """A message of the service, in which `this` is a command."""
+def with_commands(text: str, names: Iterable[str] = ()) -> Markup:
+    """Set a message of the service, in which `this` is a command."""
     return Markup(re.sub(r"`(natmort [^`<]*)`", r"<code>\1</code>", str(italicised(text, names))))

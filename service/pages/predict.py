@@ -19,7 +19,7 @@ from service.pages.views import (
     names_of,
 )
 from service.rate_limits import costly
-from service.usecases import browsing, species
+from service.usecases import browsing, names, species
 from service.usecases.predictions import catalogue, curves, priors, single
 from service.usecases.predictions.batch import Batch, SheetRequest, predict_sheet
 from service.usecases.predictions.priors import PriorReply
@@ -138,7 +138,7 @@ def estimators() -> str:
 @blueprint.get("/suggestions/<any(species, genus, family, order, class):rank>")
 def suggestions(rank: str) -> dict[str, str]:
     """Suggest names of this rank for what has been typed."""
-    return browsing.suggested_names(current_context(), rank, asked(species.SpeciesRequest))
+    return names.suggested_names(current_context(), rank, asked(species.SpeciesRequest))
 
 
 STOCKS_SHOWN = 200

@@ -19,9 +19,10 @@ from estimators.warnings import CodedWarning
 from service.api.routing import current_context
 from service.pages import refit_plots
 from service.pages.explore import conditions
-from service.pages.formatting import advice, label
+from service.pages.formatting import label
 from service.pages.links import Query, current_query, here
 from service.pages.progress import current_progress, reports_progress
+from service.pages.published_data import advice
 from service.pages.views import Attempt, asked, attempt, blueprint, filter_and, names_of
 from service.rate_limits import costly
 from service.usecases import browsing

@@ -71,8 +71,12 @@ def sign_in() -> ResponseReturnValue:
     if found.problem:
         return _form(found.problem), found.status
     session[_KEY] = sha256
-    wanted = request.args.get("next", "")
-    return redirect(wanted if _OWN_PATH.fullmatch(wanted) else link("curate"), 303)
+    return redirect(own_path(request.args.get("next", "")) or link("curate"), 303)
+
+
+def own_path(address: str) -> str | None:
+    """Keep an address to go back to, unless it leads to another site."""
+    return address if _OWN_PATH.fullmatch(address) else None
 
 
 def _form(problem: Problem | None = None) -> str:

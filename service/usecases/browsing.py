@@ -1,4 +1,4 @@
-"""What pages ask for: points to plot, names to suggest, and life histories to start from."""
+"""What pages ask for: points to plot, and life histories to start from."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,25 +6,25 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from db import schema
 from db.errors import InvalidInputError
 from db.records import queries
 from db.records.filters import Filter, Term
 from db.records.flags import SUSPICIOUS
 from db.vocabulary.fields import FIELDS, PARAMETERS
+from estimators.published.inputs import INPUTS
 from estimators.refit.catalogue import find_model
 from service.context import Context
 from service.usecases.fits.models import ModelReply
 from service.usecases.fits.requests import ModelOptions
-from service.usecases.species import SpeciesDetail, SpeciesRequest, list_species
+from service.usecases.species import SpeciesDetail
 
 MOST_POINTS = 2000
 PLOTTABLE = tuple(name for name, field in FIELDS.items() if field.kind == "number")
-_SUGGESTIONS = 15
 # Always read, so that one reading of a selection serves every usual model.
 _USUAL_INPUTS = ("tmax", "k", "linf_cm", "length_cm", "temperature_c")
 # Of two life histories, the one with the weightier values is the better start.
 _WORTH = {"tmax": 100, "k": 20, "linf_cm": 20}
+_INPUTS = tuple(name for name in PARAMETERS if name in INPUTS)
 _NOT_DIRECT = "M not known to be direct"
 _WARNINGS = ("rejected", "captive", "doubtful", "source_retracted", *SUSPICIOUS, _NOT_DIRECT)
 
@@ -79,18 +79,6 @@ def thinned(*columns: Sequence[float]) -> list[int]:
     return sorted(list(dict.fromkeys(extremes + sample))[:MOST_POINTS])
 
 
-def suggested_names(context: Context, rank: str, request: SpeciesRequest) -> dict[str, str]:
-    """Names that hold the text `q`, each with its common name if it has one."""
-    if rank == "species":
-        found = list_species(context, request.model_copy(update={"limit": _SUGGESTIONS}))
-        return {each.name: each.common_name or "" for each in found.items}
-    column = schema.species.c[rank]
-    with context.reading(request.release) as snapshot:
-        query = snapshot.select(schema.species, column).distinct().order_by(column)
-        query = query.where(column.icontains(request.q or "", autoescape=True))
-        return dict.fromkeys(snapshot.connection.scalars(query.limit(_SUGGESTIONS)), "")
-
-
 def species_names(context: Context, wanted: Filter) -> list[str]:
     """List the species of the records that pass the filter."""
     with context.reading_for(wanted) as snapshot:
@@ -104,7 +92,7 @@ def life_histories(species: SpeciesDetail) -> list[LifeHistory]:
     """
     found = []
     for record in species.records:
-        values = {name: record[name] for name in PARAMETERS if record[name] is not None}
+        values = {name: record[name] for name in _INPUTS if record[name] is not None}
         marks = [record["quality"], record["environment"], *record["flags"]]
         if record["method_kind"] != "direct":
             marks.append(_NOT_DIRECT)
@@ -114,7 +102,7 @@ def life_histories(species: SpeciesDetail) -> list[LifeHistory]:
             )
         )
     for study in species.studies:
-        live = [each for each in study.values if not each.retracted]
+        live = [each for each in study.values if not each.retracted and each.parameter in _INPUTS]
         values = {each.parameter: each.value for each in live if each.value is not None}
         marks = [study.environment, *("doubtful" for each in live if each.doubt)]
         found.append(LifeHistory(values, study.compilation, study.locality, _warning_labels(marks)))

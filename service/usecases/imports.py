@@ -1,8 +1,5 @@
 """Importing a file, or fetching Then et al.'s database to import it."""
 
-import hashlib
-import http.client
-import urllib.request
 from typing import Literal
 
 from pydantic import Field
@@ -10,19 +7,17 @@ from pydantic import Field
 from db.curation.change import Text
 from db.curation.proposals import Submission
 from db.curation.record_changes import ImportRecords
-from db.errors import UnavailableError
-from db.importers import then2015
 from db.importers.formats import FORMATS
+from db.importers.pinned import THEN
 from db.importers.request import ImportOptions
 from db.importers.table_columns import TEMPLATE_FILENAME, template_csv
 from db.validation import Request, validated
 from service.context import Context
+from service.usecases import fetching
 from service.usecases.curation import Handling
 from service.usecases.schema import Download, Upload
 
 _Format = Literal[*FORMATS]  # type: ignore[valid-type]
-_DOWNLOAD_TIMEOUT_S = 30
-_LARGEST_DOWNLOAD = 1_000_000  # the file has 42 kB
 
 
 class ImportRequest(ImportOptions):
@@ -62,22 +57,5 @@ def template(request: TemplateRequest) -> Download:
 
 
 def download_then2015(context: Context) -> Upload:
-    """Download Then et al.'s database, and check that it is the published file."""
-    url = context.settings.then2015_url or then2015.URL
-    by_hand = (
-        f"To import it by hand, save {then2015.URL} (SHA-256 {then2015.SHA256}) on any machine, "
-        f"copy it here and run: natmort import {then2015.FILENAME} --format then2015"
-    )
-    try:
-        with urllib.request.urlopen(url, timeout=_DOWNLOAD_TIMEOUT_S) as response:
-            data = response.read(_LARGEST_DOWNLOAD)
-    except (OSError, ValueError, http.client.HTTPException) as error:
-        cause = getattr(error, "reason", error)
-        raise UnavailableError(
-            f"Then et al.'s database could not be downloaded ({cause}). {by_hand}"
-        ) from None
-    if (found := hashlib.sha256(data).hexdigest()) != then2015.SHA256:
-        raise UnavailableError(
-            f"The download has the wrong checksum ({found}), so nothing was imported. {by_hand}"
-        )
-    return Upload(then2015.FILENAME, data)
+    """Download Then et al.'s database."""
+    return Upload(THEN.filename, fetching.download(context.settings, THEN))

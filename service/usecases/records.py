@@ -13,8 +13,8 @@ from db.records.filters import Filter
 from db.validation import Request
 from db.vocabulary.fields import FIELDS
 from service.context import Context
+from service.usecases.filter_warnings import filter_warnings
 from service.usecases.schema import Download, Paging, Reply, WithWarnings, started
-from service.usecases.selection import filter_warnings
 
 FACETS = ("class", "order", "family", "habitat", "method", "compilation", "quality", "sex")
 

@@ -1,18 +1,21 @@
 """What predictions and the taxonomic model read from the database, all at one revision."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import pairwise
 
+import pandas as pd
 from pydantic import Field
 
-from db import schema
+from db.names.checklists import labels_in_force
 from db.records import queries
 from db.records.filters import Filter
+from db.records.flags import FISH_CLASSES
 from db.versioning.snapshot import Snapshot
-from db.vocabulary import CLASS_OF_ORDER, SPELLING_FIXES
 from estimators.predictor import Predictor
-from estimators.taxonomy import RANKS, Background, Classification, normalised
+from estimators.taxonomic.traits import RELATIVES_TRAITS
+from estimators.taxonomy import Background
 from service.context import Context
+from service.usecases.names import Placements
 from service.usecases.schema import Reply
 from service.usecases.selection import select_from
 
@@ -39,21 +42,22 @@ class ReferenceData:
 
 
 def reference_data(context: Context, release: str | None) -> ReferenceData:
-    """Read all that a prediction needs, now or at a release. It needs the database no further."""
+    """Read the records and studies that predictions learn from, now or at a release."""
 
     def read() -> ReferenceData:
         with context.reading(release) as snapshot:
             selection = select_from(snapshot, Filter(), include=["duplicates"])
             background = read_background(snapshot)
+            records = _placed(snapshot, selection.frame)
         summary = EvidenceSummary(
-            n_records=len(selection.frame),
-            n_species=selection.frame["group"].nunique(),
+            n_records=len(records),
+            n_species=records["group"].nunique(),
             release=selection.release,
             revision=selection.revision,
             data_hash=selection.data_hash,
             advice=None if "then2015" in selection.compilations_held else _ADVICE,
         )
-        return ReferenceData(Predictor(selection.frame, background), summary)
+        return ReferenceData(Predictor(records, background), summary)
 
     return context.cached(("reference data",), Filter(release=release), read, _STATES_KEPT)
 
@@ -69,24 +73,27 @@ def background_at(context: Context, revision: int) -> Background:
 
 
 def read_background(snapshot: Snapshot) -> Background:
-    """Read the classification, and the studies of wild fish that give no M."""
-    rows = snapshot.rows(schema.species, schema.species.c.merged_into.is_(None))
-    lineages = [row | {"species": row["name"]} for row in rows]
-    lineages += [{"order": order, "class": name} for order, name in CLASS_OF_ORDER.items()]
-    parents: dict[str, dict[str, str]] = {rank: {} for rank in RANKS[:-1]}
-    for names in lineages:
-        for rank, above in pairwise(RANKS):
-            if (name := normalised(names.get(rank))) and (parent := normalised(names.get(above))):
-                parents[rank].setdefault(name, parent)
-    species = {row["id"]: normalised(row["name"]) for row in rows}
-    accepted = {
-        spelling: name
-        for alias in snapshot.rows(schema.alias)
-        if (spelling := normalised(alias["spelling"]))
-        and (name := species.get(alias["species_id"]))
-        and spelling != name
-    }
-    genera = {wrong: right for (rank, wrong), right in SPELLING_FIXES.items() if rank == "genus"}
-    studies = queries.life_history_frame(snapshot)
+    """Read the studies of wild fishes that give no M."""
+    studies = queries.life_history_frame(snapshot, RELATIVES_TRAITS)
     wild = studies[studies["environment"] != "captive"]
-    return Background(Classification(parents, accepted, genera), wild)
+    if labels_in_force(snapshot):
+        wild = wild[wild["class"].isin(FISH_CLASSES)]
+    return Background(wild)
+
+
+def _placed(snapshot: Snapshot, records: pd.DataFrame) -> pd.DataFrame:
+    """A species of unknown class is not taken for a fish.
+
+    A state from before the checklists had no means to tell, and must answer as it did.
+    """
+    if not labels_in_force(snapshot):
+        return records
+    return records[records["class"].notna()].reset_index(drop=True)
+
+
+def reference_for(
+    context: Context, release: str | None, stocks: Iterable[object]
+) -> tuple[ReferenceData, Placements]:
+    """Read all that predictions for these stocks need. They need the database no further."""
+    reference = reference_data(context, release)
+    return reference, Placements(context, reference.summary.revision, stocks)

@@ -17,6 +17,7 @@ from db.versioning.snapshot import Snapshot
 from db.vocabulary import TERMS
 from db.vocabulary.fields import FIELDS
 from estimators.warnings import CodedWarning
+from service.usecases.filter_warnings import filter_warnings
 from service.usecases.schema import Reply
 
 # What a fit leaves out by default, and can be told to keep.
@@ -158,18 +159,10 @@ def data_hash(frame: pd.DataFrame) -> str:
     return digest.hexdigest()
 
 
-def filter_warnings(snapshot: Snapshot, wanted: Filter) -> Iterator[str]:
-    """Warn of each name in the filter that no record has."""
-    for field, text in queries.unmatched_names(snapshot, wanted):
-        finding = f"No record in the database has {field} = {text}."
-        if (field, text.lower()) == ("compilation", "then2015"):
-            advice = "Run `natmort import then2015` to add it."
-            yield CodedWarning("data_not_imported", finding, advice)
-        else:
-            yield CodedWarning("unmatched_name", finding, "Check the spelling.")
-
-
 def _flag_warnings(frame: pd.DataFrame) -> Iterator[str]:
+    if unplaced := frame["species"][frame["class"].isna()].unique().tolist():
+        text = f"These are not known to be fishes: {listed(unplaced, most=5)}."
+        yield CodedWarning("flagged_records", text, "class__isnull=false leaves them out.")
     flags = frame["flags"].dropna()
     for flag in ("not_a_fish", "source_retracted", "length_may_be_mm"):
         flagged = frame.loc[flags.index[[flag in text for text in flags]]]

@@ -7,9 +7,9 @@ import sqlalchemy as sa
 from pydantic import Field
 
 from db import schema
-from db.errors import NotFoundError, nearest
-from db.names import taxonomy
-from db.names.spelling import fold
+from db.errors import NotFoundError
+from db.names.resolver import Resolver
+from db.names.search import holds_text
 from db.records import queries
 from db.records.filters import Filter, Term
 from db.schema import Row
@@ -32,6 +32,7 @@ class Species(Reply):
     class_: str | None = Field(alias="class")
     common_name: str | None
     taxonomy_basis: str | None
+    realm: str | None
     merged_into: int | None
     n_records: int
 
@@ -42,7 +43,9 @@ class SpeciesList(Listing[Species]):
 
 class SpeciesRequest(AsOf, Paging):
     q: str | None = Field(
-        None, max_length=LONGEST_NAME, description="Part of any spelling, common name or family."
+        None,
+        max_length=LONGEST_NAME,
+        description="Any name of a species, or part of its name or its family's.",
     )
 
 
@@ -57,6 +60,7 @@ class Study(Reply):
     compilation: str
     locality: str | None
     environment: str | None
+    sex: str | None
     values: list[LifeHistoryValue]
 
 
@@ -69,14 +73,16 @@ class SpeciesDetail(Species):
 
 def list_species(context: Context, request: SpeciesRequest) -> SpeciesList:
     """List the species, by name."""
-    species, alias = schema.species, schema.alias
+    species = schema.species
     with context.reading(request.release) as snapshot:
         query = _with_counts(snapshot).where(species.c.merged_into.is_(None))
         if request.q:
-            spelt = alias.c.folded.contains(fold(request.q), autoescape=True)
+            resolver = Resolver(snapshot, suggests=False)
+            match = resolver.match(request.q)
+            meant = match.candidates or ([match.taxon] if match.taxon else [])
             query = query.where(
-                species.c.id.in_(snapshot.select(alias, alias.c.species_id).where(spelt))
-                | species.c.common_name.icontains(request.q, autoescape=True)
+                holds_text(snapshot, request.q)
+                | species.c.name.in_([each.name for each in meant])
                 | species.c.family.icontains(request.q, autoescape=True)
             )
         query = query.order_by(species.c.name, species.c.id)
@@ -92,14 +98,18 @@ def _with_counts(snapshot: Snapshot) -> sa.Select[*tuple[Any, ...]]:
 
 
 def species_id_for(context: Context, name: str, release: str | None = None) -> int:
-    """Find the species that has this name, in any spelling met."""
+    """Find the stored species that a name stands for."""
     with context.reading(release) as snapshot:
-        if found := taxonomy.find_species(snapshot, name):
+        resolver = Resolver(snapshot)
+        match = resolver.match(name)
+        if match.is_known and match.taxon and (found := resolver.lookup.species(match.taxon.name)):
             return int(found["id"])
-        names = snapshot.connection.scalars(snapshot.select(schema.species, schema.species.c.name))
-        raise NotFoundError(
-            f"There is no species {name[:80]!r}. The nearest is {nearest(name, names)}.", "species"
-        )
+    cause = (
+        f"The database holds no data on {match.taxon.name}."
+        if match.is_known and match.taxon
+        else match.sentence
+    )
+    raise NotFoundError(cause, "species")
 
 
 def get_species(context: Context, species_id: int, request: AsOf) -> SpeciesDetail:
@@ -134,6 +144,7 @@ def _studies(snapshot: Snapshot, species_id: int) -> list[Study]:
         Study(
             **populations[population_id],
             compilation=compilations[rows[0]["compilation_id"]]["name"],
+            sex=rows[0]["sex"],
             values=[described[row["id"]] for row in rows],
         )
         for (population_id, _), rows in by_study.items()

@@ -72,7 +72,9 @@ def validate(context: Context, request: AsOf, progress: Progress = no_progress) 
         dataset = Dataset(common, studies)
         splits |= {rank: Split(dataset, rank) for rank in ("species", "family")}
     if fishbase.empty:
-        missing.append("Import FishBase for the independent test and the relatives' traits.")
+        missing.append(
+            "Run `natmort import all` for the independent test and the relatives' traits."
+        )
     if not common.empty and not unseen.empty:
         dataset = Dataset(common, studies, tested=lineages_in(unseen))
         aged = unseen[~unseen["method"].isin(LENGTH_METHODS)]

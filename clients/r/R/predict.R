@@ -74,19 +74,25 @@ stock_warnings <- function(stock) {
   new_warnings(c(warnings_of(stock), warnings_of(stock[["recommended"]])))
 }
 
+lowest_name <- function(taxonomy) {
+  ranks <- intersect(c("species", "genus", "family", "order", "class"), names(taxonomy))
+  if (length(ranks)) taxonomy[[ranks[[1]]]]
+}
+
 predictions_frame <- function(stocks) {
   rows <- lapply(stocks, function(stock) {
     best <- stock[["recommended"]]
     c(best[c("m", "low", "high", "log_sd")], list(
       recommended = best$estimator,
       warnings = joined(stock_warnings(stock)),
-      error = stock[["error"]]$message
+      error = stock[["error"]]$message,
+      taxon = stock[["taxon"]] %or% lowest_name(stock[["taxonomy"]])
     ))
   })
   frame <- rows_to_frame(rows, c(
     recommended = "text",
     of_kind("number", "m", "low", "high", "log_sd"),
-    of_kind("text", "warnings", "error")
+    of_kind("text", "warnings", "error", "taxon")
   ))
   with_estimator_columns(frame, stocks)
 }

@@ -35,6 +35,7 @@ A data frame with the rows and row names of \code{stocks}:
 \item{low, high}{A 95\% prediction interval.}
 \item{log_sd}{The SD of ln M behind that interval.}
 \item{warnings, error}{Text, or \code{NA} if there is none.}
+\item{taxon}{The species, or the lowest other taxon, that the stock's names were taken for.}
 }
 \seealso{
 \code{\link{nm_estimates}} for every estimator, and \code{\link{nm_prior}}.

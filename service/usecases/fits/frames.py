@@ -17,8 +17,9 @@ from estimators.refit import prediction
 from estimators.refit.model import Fit, Model
 from estimators.taxonomy import RANKS, TAXON_FIELDS
 from service.context import Context
+from service.usecases.fits import pipeline
 from service.usecases.fits.requests import checked_stock
-from service.usecases.reference_data import background_at
+from service.usecases.names import Placements
 from service.usecases.selection import FIT_COLUMNS, LeftOut, Selection, data_hash, gaps, leave_out
 
 
@@ -45,8 +46,8 @@ def select_own(
     with context.reading() as snapshot:
         revision = snapshot.revision
     if model.uses_background:
-        resolve = background_at(context, revision).classification.resolve
-        rows = [row | resolve(row)[0] for row in rows]
+        places = Placements(context, revision, rows)
+        rows = [{"species": row.get("species")} | places.placed(row) for row in rows]
 
     records = pd.DataFrame(rows, columns=FIT_COLUMNS).assign(id=ids)
     left_out: list[LeftOut] = []
@@ -62,7 +63,12 @@ def select_own(
 
 
 def predict_frame(
-    context: Context, fit: Fit, frame: pd.DataFrame, options: ReadOptions, level: float
+    context: Context,
+    fit: Fit,
+    revision: int,
+    frame: pd.DataFrame,
+    options: ReadOptions,
+    level: float,
 ) -> tuple[pd.DataFrame, Sequence[str]]:
     """Predict for each row, or give its `error`. The notes say how the rows were read."""
     table = _read(context, frame, fit.model, fit.model.inputs, options)
@@ -78,7 +84,8 @@ def predict_frame(
             errors[position] = str(error)
     found = pd.DataFrame(columns=["m", "low", "high", "warnings"], dtype=float)
     if stocks:
-        found = prediction.predict(fit, pd.DataFrame(stocks.values(), index=list(stocks)), level)
+        places = pipeline.placements_for(context, fit.model, revision, stocks.values())
+        found = pipeline.predicted(fit, list(stocks.values()), level, places).set_axis(list(stocks))
     return found.reindex(range(len(frame))).assign(
         error=pd.Series(errors, dtype="str")
     ), table.notes

@@ -21,6 +21,7 @@ from estimators.warnings import CodedWarning, code_of
 from service.context import Context
 from service.usecases.fits.replies import CoefficientReply, FitPrediction
 from service.usecases.fits.requests import Bootstrapping, Selecting, Stock, Validating
+from service.usecases.names import Placements
 from service.usecases.reference_data import background_at
 from service.usecases.schema import rows_of
 from service.usecases.selection import Selection, select_from
@@ -151,13 +152,33 @@ def check_stocks(model: Model, stocks: Sequence[Stock]) -> None:
             raise InvalidInputError(f"Stock {index + 1}: {error}", place) from None
 
 
-def predict_stocks(fit: Fit, stocks: Sequence[Stock], level: float) -> list[FitPrediction]:
-    """Predict M for each stock from a fit, new or saved."""
+def placements_for(
+    context: Context, model: Model, revision: int | None, stocks: Iterable[object]
+) -> Placements:
+    """Place the stocks as of a fit's revision, if its model learns from their relatives."""
+    return Placements(context, revision or 0, stocks if revision and model.uses_background else ())
+
+
+def predicted(fit: Fit, stocks: Sequence[Stock], level: float, places: Placements) -> pd.DataFrame:
+    """Tabulate M for stocks that have been checked, with the warnings about their names first."""
+    placed = [places.placed(stock) for stock in stocks]
+    about_names = [stock.pop("name_warnings", []) for stock in placed]
+    found = prediction.predict(fit, pd.DataFrame(placed, index=range(len(placed))), level)
+    found["warnings"] = [
+        own + other for own, other in zip(about_names, found["warnings"], strict=True)
+    ]
+    return found
+
+
+def predict_stocks(
+    context: Context, fit: Fit, revision: int | None, stocks: Sequence[Stock], level: float
+) -> list[FitPrediction]:
+    """Predict M for each stock from a fit, new or saved. Names are looked up at `revision`."""
     if not stocks:
         return []
     check_stocks(fit.model, stocks)
-    found = prediction.predict(fit, pd.DataFrame(stocks, index=range(len(stocks))), level)
+    places = placements_for(context, fit.model, revision, stocks)
     return [
-        FitPrediction(**row, inputs=stock, taxonomic=row["details"])
-        for stock, row in zip(stocks, rows_of(found), strict=True)
+        FitPrediction(**row, inputs=stock, taxonomic=row["details"], names=places.matches(stock))
+        for stock, row in zip(stocks, rows_of(predicted(fit, stocks, level, places)), strict=True)
     ]

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from estimators.taxonomic.prediction import Answer
+from service.usecases.names import NameMatches
 from service.usecases.schema import Reply, WithWarnings
 from service.usecases.selection import LeftOut
 
@@ -65,6 +66,7 @@ class FitPrediction(WithWarnings):
     taxonomic: Answer | None = Field(
         None, description="For `taxonomic`: the prior, and the relatives that informed it."
     )
+    names: NameMatches = Field({})
 
 
 class Influential(Reply):

@@ -94,7 +94,9 @@ def fit_and_report(
             "ranges": fit.ranges,
             "influential": rows_of(result.influential()),
             "published": model.published and Published(**vars(ESTIMATORS[model.published])),
-            "predictions": pipeline.predict_stocks(fit, request.predict, request.level),
+            "predictions": pipeline.predict_stocks(
+                context, fit, selection.revision, request.predict, request.level
+            ),
             "taxonomic": fit.details(),
             "software_version": VERSION,
             "url": pipeline.fit_url(model, wanted.pinned(selection.revision), request)

@@ -71,13 +71,15 @@ def save_fit(
     document = {
         "format": FORMAT,
         "notes": body.notes,
+        # Where a fit lacks this, it holds a classification of its own.
+        "names_at_revision": selection.revision,
         "parameters": result.fit.to_document(),
         # Anyone can read a saved fit, so the stocks that were predicted are not kept in it.
         "report": reply.model_dump(mode="json") | {"predictions": []},
     }
     with context.database.write() as connection:
         row = saved_fits.store(connection, body.name, user.name, document)
-    return _with_predictions(row, SavedPredictionRequest(predict=body.predict))
+    return _with_predictions(context, row, SavedPredictionRequest(predict=body.predict))
 
 
 def saved_fit(context: Context, name: str, request: SavedPredictionRequest) -> SavedFit:
@@ -85,7 +87,7 @@ def saved_fit(context: Context, name: str, request: SavedPredictionRequest) -> S
     context.limits.check("rows", len(request.predict), "predict")
     with context.database.read() as connection:
         row = saved_fits.get(connection, name)
-    return _with_predictions(row, request)
+    return _with_predictions(context, row, request)
 
 
 def list_saved_fits(context: Context) -> SavedList:
@@ -100,7 +102,7 @@ def _summary(row: Row) -> Row:
     return {name: known[name] for name in SavedSummary.model_fields}
 
 
-def _with_predictions(row: Row, request: SavedPredictionRequest) -> SavedFit:
+def _with_predictions(context: Context, row: Row, request: SavedPredictionRequest) -> SavedFit:
     document = row["document"]
     if document["format"] > FORMAT or document["report"]["model"] not in MODELS:
         raise UnavailableError(f"{row['name']} was saved by a newer natmort. Upgrade to read it.")
@@ -110,5 +112,7 @@ def _with_predictions(row: Row, request: SavedPredictionRequest) -> SavedFit:
     options = {name: tuple(values) for name, values in report.options.items()}
     fit = find_model(report.model, options).restore(document["parameters"])
     level = request.level or report.level
-    predictions = predict_stocks(fit, request.predict, level)
+    predictions = predict_stocks(
+        context, fit, document.get("names_at_revision"), request.predict, level
+    )
     return SavedFit(**_summary(row), fit=report, level=level, predictions=predictions)

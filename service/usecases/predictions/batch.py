@@ -18,10 +18,11 @@ from estimators.published.inputs import SPREAD_FIELDS
 from estimators.published.propagation import DRAWS
 from estimators.taxonomic.tree import TREE_RANKS
 from service.context import Context
+from service.usecases.names import Placements, lowest_name
 from service.usecases.predictions import sheet
 from service.usecases.predictions.requests import Choice, Simulation, StockInputs
 from service.usecases.predictions.single import StockPrediction, summarise
-from service.usecases.reference_data import EvidenceSummary, reference_data
+from service.usecases.reference_data import EvidenceSummary, reference_for
 from service.usecases.schema import Download, Reply, csv_download, rows_of
 
 _BLOCK = 1000
@@ -65,6 +66,7 @@ class BatchItem(StockPrediction):
     row: int = Field(description="The row of the sheet, or the place in `stocks`, from 1.")
     name: str | None
     species: str | None
+    taxon: str | None = Field(description="The lowest taxon that its names were resolved to.")
     error: RowError | None = Field(description="Why this stock has no results.")
 
 
@@ -104,9 +106,9 @@ class Batch:
     @property
     def stocks(self) -> Iterator[BatchItem]:
         for row in self.rows:
-            names = {key: row[key] for key in ("row", "name", "species")}
+            names = {key: row[key] for key in ("row", "name", "species", "names", "taxon")}
             error = row["error"] and RowError(message=str(row["error"]), field=row["error"].field)
-            yield BatchItem(**vars(self._results(row)), **names, error=error)
+            yield BatchItem(**vars(self._results(row)) | names, error=error)
 
     @property
     def estimator_columns(self) -> list[str]:
@@ -139,7 +141,7 @@ class Batch:
 
     def as_csv(self) -> Download:
         """Give the `flat_rows` as CSV."""
-        columns = (*_CSV_COLUMNS, *_CSV_NOTES, *self.estimator_columns)
+        columns = (*_CSV_COLUMNS, *_CSV_NOTES, *self.estimator_columns, "taxon")
         return csv_download("predictions.csv", columns, self.flat_rows())
 
 
@@ -171,7 +173,7 @@ def _batch(
     kinds = [(_has_any(each.data, _SPREADS), _has_any(each.data, _TAXA)) for each in entries()]
     simulated = [has_spread for has_spread, _ in kinds]
     context.limits.check("resampled_records", sum(simulated) * DRAWS, "stocks")
-    reference = reference_data(context, options.release)
+    reference, places = reference_for(context, options.release, (each.data for each in entries()))
     predictor = reference.predictor
     header = BatchHeader(
         total=len(simulated),
@@ -185,7 +187,7 @@ def _batch(
 
     def rows() -> Iterator[dict[str, Any]]:
         for block in batches(entries(), _BLOCK):
-            for row in _predict_block(predictor, block, chosen, options.seed):
+            for row in _predict_block(predictor, places, block, chosen, options.seed):
                 if row["error"]:
                     failures.append(Fault(str(row["error"]), row["error"].field, row["row"]))
                 yield row
@@ -198,14 +200,18 @@ def _has_any(data: object, names: frozenset[str]) -> bool:
 
 
 def _predict_block(
-    predictor: Predictor, entries: Sequence[_Entry], chosen: Choice, seed: int
+    predictor: Predictor, places: Placements, entries: Sequence[_Entry], chosen: Choice, seed: int
 ) -> Iterator[dict[str, Any]]:
     checked = [_checked(entry) for entry in entries]
-    stocks = pd.DataFrame([each if isinstance(each, dict) else {} for each in checked])
+    stocks = pd.DataFrame(
+        [places.placed(each) if isinstance(each, dict) else {} for each in checked]
+    )
     results = rows_of(predictor.predict(stocks, chosen.published, seed))
     for entry, stock, row in zip(entries, checked, results, strict=True):
         data = entry.data if isinstance(entry.data, dict) else {}
         row |= {key: _text(data.get(key)) for key in ("name", "species")}
+        row["names"] = places.matches(data)
+        row["taxon"] = lowest_name(row["advice"].stock.taxonomy) if row["advice"] else None
         if isinstance(stock, InputError):
             row["error"] = stock
         yield row | {"row": entry.row}

@@ -17,7 +17,7 @@ from estimators.stock_synthesis import m_at_age_rows
 from estimators.warnings import CodedWarning
 from service.context import Context
 from service.usecases.predictions.requests import LifeHistory, choose_estimators, listed_names
-from service.usecases.reference_data import reference_data
+from service.usecases.reference_data import reference_for
 from service.usecases.schema import AsOf, Download, WithWarnings, csv_download
 
 Age = Annotated[int, Field(ge=0, le=999)]
@@ -76,8 +76,7 @@ class Curves(WithWarnings):
 
 def m_at_age(context: Context, request: AtAgeRequest) -> Curves:
     """Give M and survivorship at each age, with Stock Synthesis rows."""
-    predictor = reference_data(context, request.release).predictor
-    stock, warnings = _stock(predictor, vars(request))
+    predictor, stock, warnings = _stock(context, vars(request))
     for name in ("k", "linf_cm"):
         if name not in stock.values and not (name == "linf_cm" and "winf_g" in stock.values):
             raise InvalidInputError(f"M at age needs {name}, for the growth curve.", name)
@@ -95,8 +94,7 @@ def m_at_age(context: Context, request: AtAgeRequest) -> Curves:
 
 def m_at_length(context: Context, request: AtLengthRequest) -> Curves:
     """Give M at each of a series of lengths."""
-    predictor = reference_data(context, request.release).predictor
-    stock, warnings = _stock(predictor, vars(request) | {"length_cm": None})
+    predictor, stock, warnings = _stock(context, vars(request) | {"length_cm": None})
     lengths = request.length_cm
     if not lengths:
         if (linf := stock.values.get("linf_cm")) is None:
@@ -130,11 +128,12 @@ def at_length_table(curves: Curves) -> Download:
     return at_age_table(curves, "m_at_length.csv")
 
 
-def _stock(predictor: Predictor, given: dict[str, Any]) -> tuple[Stock, list[str]]:
-    stock = predictor.stock(given)
+def _stock(context: Context, given: dict[str, Any]) -> tuple[Predictor, Stock, list[str]]:
+    reference, places = reference_for(context, given["release"], [given])
+    stock = reference.predictor.stock(places.placed(given))
     if not stock.values:
         raise InvalidInputError(NO_INPUT)
-    return stock, [*stock.taxonomy_warnings]
+    return reference.predictor, stock, [*stock.taxonomy_warnings]
 
 
 def _plus_group(request: AtAgeRequest, stock: Stock) -> int:

@@ -12,13 +12,14 @@ from estimators.taxonomic import TAXONOMIC
 from estimators.taxonomic.recommendation import TaxonomicReport
 from estimators.warnings import CodedWarning, code_of
 from service.context import Context
+from service.usecases.names import NameMatches
 from service.usecases.predictions.requests import (
     Simulation,
     StockInputs,
     find_estimator,
     listed_names,
 )
-from service.usecases.reference_data import EvidenceSummary, reference_data
+from service.usecases.reference_data import EvidenceSummary, reference_for
 from service.usecases.schema import Download, Reply, WithWarnings, csv_download
 
 _MOST_POOLED = len(ESTIMATORS)
@@ -66,6 +67,7 @@ class PriorReply(WithWarnings):
     correlations: list[Correlation]
     derived: list[Derived]
     evidence: EvidenceSummary
+    names: NameMatches
     taxonomic: TaxonomicReport | None = Field(
         None, description="What is behind the prior, if it is the taxonomic model's."
     )
@@ -83,9 +85,9 @@ def make_prior(context: Context, request: PriorRequest) -> PriorReply:
         raise InvalidInputError(message, "estimator")
     if len(chosen) > _MOST_POOLED:
         raise InvalidInputError(f"Pool at most {_MOST_POOLED} estimators.", "estimator")
-    reference = reference_data(context, request.release)
+    reference, places = reference_for(context, request.release, [vars(request)])
     predictor = reference.predictor
-    advice = predictor.advise(vars(request), chosen, request.seed)
+    advice = predictor.advise(places.placed(vars(request)), chosen, request.seed)
     members, pooled = predictor.prior(advice, names, request.weight, request.log_sd)
     prior, warnings = pooled.prior, [*advice.stock.taxonomy_warnings]
     for each in members:
@@ -107,6 +109,7 @@ def make_prior(context: Context, request: PriorRequest) -> PriorReply:
         derived=advice.result.derived,
         warnings=list(dict.fromkeys(warnings + pooled.warnings)),
         evidence=reference.summary,
+        names=places.matches(vars(request)),
         taxonomic=advice.taxonomic if members[0].estimator == TAXONOMIC else None,
     )
 

@@ -11,14 +11,15 @@ from estimators.published.recommendation import Recommendation, StudyChoice, com
 from estimators.published.results import Derived, Estimate, Skipped
 from estimators.taxonomic.recommendation import TaxonomicReport
 from service.context import Context
+from service.usecases.names import NameMatches, lowest_name
 from service.usecases.predictions.requests import Choice, Simulation, StockInputs
-from service.usecases.reference_data import EvidenceSummary, reference_data
+from service.usecases.reference_data import EvidenceSummary, reference_for
 from service.usecases.schema import Download, WithWarnings, csv_download
 
 ESTIMATE_COLUMNS = (
     *("estimator", "recommended", "family", "quantity", "m", "low", "high", "log_sd"),
     *("interval_basis", "annual_mortality", "survival_to_tmax", "based_on", "derived"),
-    *("warnings", "skipped"),
+    *("warnings", "skipped", "taxon"),
 )
 
 
@@ -38,6 +39,7 @@ class StockPrediction(WithWarnings):
     taxonomic: TaxonomicReport | None = Field(
         None, description="What is behind the taxonomic model's estimate, if it gave one."
     )
+    names: NameMatches = Field({})
 
 
 class Prediction(StockPrediction):
@@ -53,12 +55,14 @@ class Prediction(StockPrediction):
 def predict(context: Context, request: PredictionRequest) -> Prediction:
     """Give every estimate that applies to a stock, which one to use, and why."""
     chosen = Choice.of(request.estimator, default="all")
-    reference = reference_data(context, request.release)
-    advice = reference.predictor.advise(vars(request), chosen.published, request.seed)
+    reference, places = reference_for(context, request.release, [vars(request)])
+    advice = reference.predictor.advise(
+        places.placed(vars(request)), chosen.published, request.seed
+    )
     core, best = summarise(advice, chosen), advice.recommended
     shown = [each.estimator for each in core.items] + ([best.estimator] if best else [])
     return Prediction(
-        **dict(core),
+        **dict(core) | {"names": places.matches(vars(request))},
         studies=compare_studies(advice.result.estimates, best.m) if best else [],
         inputs=dict(advice.stock.values),
         input_warnings=advice.result.doubts,
@@ -81,7 +85,7 @@ def estimate_rows(prediction: Prediction) -> list[dict[str, Any]]:
         {"estimator": each.estimator, "recommended": False, "skipped": each.reason}
         for each in prediction.skipped
     ]
-    return rows
+    return [row | {"taxon": lowest_name(prediction.taxonomy)} for row in rows]
 
 
 def prediction_table(prediction: Prediction) -> Download:

@@ -1,7 +1,9 @@
 test_that("one stock gets Hamel & Cope's M and interval", {
   skip_without_server()
   result <- nm_predict(tmax = 30)
-  expect_named(result, c("recommended", "m", "low", "high", "log_sd", "warnings", "error"))
+  expect_named(result, c(
+    "recommended", "m", "low", "high", "log_sd", "warnings", "error", "taxon"
+  ))
   expect_identical(result$recommended, "hamel_cope2022_tmax")
   expect_equal(result$m, 0.18)
   expect_equal(c(result$low, result$high), qlnorm(c(0.025, 0.975), log(0.18), 0.31))
@@ -75,4 +77,11 @@ test_that("a named estimator gets columns of its own, and says so", {
 test_that("an unknown release is refused, not ignored", {
   skip_without_server()
   expect_refused(nm_predict(data.frame(tmax = 30), release = "no_such"), "no_such")
+})
+
+test_that("the result shows what a name was taken for", {
+  skip_without_server()
+  expect_equal(nm_predict(species = "canary rockfish", tmax = 84)$taxon, "Sebastes pinniger")
+  stocks <- data.frame(species = c("Atlantic cod", NA), tmax = 20)
+  expect_equal(suppressMessages(nm_predict(stocks))$taxon, c("Gadus morhua", NA))
 })

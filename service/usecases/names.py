@@ -1,0 +1,193 @@
+"""Saying what a name stands for, and placing stocks in the classification."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from db.names import search
+from db.names.matches import Match, MatchKind, Taxon
+from db.names.placing import Placement, place
+from db.names.resolver import Resolver
+from db.records.filters import Filter
+from db.vocabulary import RANKS
+from db.vocabulary.fields import LONGEST_NAME, text_fault
+from estimators.warnings import CodedWarning
+from service.context import Context
+from service.usecases.schema import AsOf, Reply, WithWarnings
+from service.usecases.species import SpeciesRequest
+
+Rank = Literal["species", "genus", "family", "order", "class"]
+_SUGGESTIONS = 15
+_MOST_CANDIDATES = 30
+
+
+class NameRequest(AsOf):
+    q: str = Field(
+        min_length=1,
+        max_length=LONGEST_NAME,
+        description="A scientific name or synonym, an English name, or a three-letter FAO code.",
+    )
+    rank: Rank = Field("species", description="The rank that you expect it to have.")
+
+
+class NamedTaxon(Reply):
+    name: str
+    rank: str
+    common_name: str | None
+    taxonomy: dict[str, str] = Field(description="Its own name and those above it, by rank.")
+    species_id: int | None = Field(description="Null unless the database holds data on it.")
+
+
+class NameMatch(Reply):
+    typed: str
+    kind: MatchKind = Field(description="`ambiguous` and `near_miss` are questions for you.")
+    sentence: str
+    taken_as: str | None = Field(description="Null for a question or an unknown name.")
+    candidates: list[NamedTaxon] = Field(description=f"What it may mean: up to {_MOST_CANDIDATES}.")
+
+
+NameMatches = Annotated[
+    dict[str, NameMatch], Field(description="By rank, what each given name was taken for.")
+]
+
+
+class OtherName(Reply):
+    spelling: str
+    kind: str
+    checklist: str
+
+
+class NameReply(NameMatch, WithWarnings):
+    taxonomy: dict[str, str] = Field(description="The names by rank that a prediction would use.")
+    taxon: NamedTaxon | None
+    realm: str | None
+    other_names: list[OtherName]
+    items: list[NamedTaxon] = Field(description="Taxa with a name that holds the text.")
+
+
+def resolve_name(context: Context, request: NameRequest) -> NameReply:
+    """Say what a name stands for, or which names may have been meant."""
+    names = _searchable(context, request.rank, request.release)
+    with context.reading(request.release) as snapshot:
+        resolver = Resolver(snapshot)
+        placement = place(resolver, {request.rank: request.q})
+        match = placement.matches[request.rank]
+        taxon = match.taxon if match.is_known else None
+        entries = resolver.lookup.names_of(taxon.name) if taxon else []
+        others = {
+            (each.spelling.casefold(), each.kind): OtherName(
+                spelling=each.spelling,
+                kind=each.kind,
+                checklist=resolver.lookup.checklists[each.checklist_id],
+            )
+            for each in reversed(entries)
+            if each.kind != "accepted"
+        }
+        found = search.suggest(resolver, names, request.q, request.rank, _SUGGESTIONS)
+        return NameReply(
+            **dict(_described(resolver, match)),
+            warnings=_warnings(placement),
+            taxonomy=placement.names,
+            taxon=_named(resolver, [taxon])[0] if taxon else None,
+            realm=next((each.realm for each in entries if each.realm), None),
+            other_names=sorted(others.values(), key=lambda each: (each.kind, each.spelling)),
+            items=_named(resolver, [each.taxon for each in found]),
+        )
+
+
+def suggested_names(context: Context, rank: str, request: SpeciesRequest) -> dict[str, str]:
+    """Suggest names for what has been typed, each with the other name that holds the text."""
+    names = _searchable(context, rank, request.release)
+    with context.reading(request.release) as snapshot:
+        resolver = Resolver(snapshot, suggests=False)
+        found = search.suggest(resolver, names, request.q or "", rank, _SUGGESTIONS)
+    return {
+        taxon.name: spelling if spelling != taxon.name else english or ""
+        for taxon, spelling, english in found
+    }
+
+
+def _searchable(context: Context, rank: str, release: str | None) -> search.Searchable:
+    def read() -> search.Searchable:
+        with context.reading(release) as snapshot:
+            return search.searchable_names(snapshot, rank)
+
+    return context.cached(("searchable names", rank), Filter(release=release), read, keep=10)
+
+
+def _named(resolver: Resolver, taxa: list[Taxon]) -> list[NamedTaxon]:
+    lookup, described = resolver.lookup, []
+    lookup.load([each.name for each in taxa if each.rank == "species"])
+    lookup.load_other_names(each.name for each in taxa)
+    for taxon in taxa:
+        stored = (lookup.species(taxon.name) if taxon.rank == "species" else None) or {}
+        described.append(
+            NamedTaxon(
+                **vars(taxon),
+                common_name=lookup.english_name(taxon.name) or stored.get("common_name"),
+                taxonomy=resolver.lineage(taxon),
+                species_id=stored.get("id"),
+            )
+        )
+    return described
+
+
+def _described(resolver: Resolver, match: Match) -> NameMatch:
+    return NameMatch(
+        typed=match.typed,
+        kind=match.kind,
+        sentence=match.sentence,
+        taken_as=match.taxon.name if match.taxon and match.is_known else None,
+        candidates=_named(resolver, list(match.candidates[:_MOST_CANDIDATES])),
+    )
+
+
+def _warnings(placement: Placement) -> list[str]:
+    return [CodedWarning(*remark) for remark in placement.remarks]
+
+
+class Placements:
+    """Where each of some stocks belongs. All are looked up at once, at one revision."""
+
+    def __init__(self, context: Context, revision: int, stocks: Iterable[object]) -> None:
+        self._found: dict[tuple[str | None, ...], tuple[Placement, dict[str, NameMatch]]] = {}
+        wanted = [key for key in dict.fromkeys(map(_typed_names, stocks)) if any(key)]
+        if not wanted:
+            return
+        with context.reading(revision=revision) as snapshot:
+            resolver = Resolver(snapshot)
+            resolver.expect([species for species, *_ in wanted if species])
+            for key in wanted:
+                placement = place(resolver, dict(zip(RANKS, key, strict=True)))
+                described = {r: _described(resolver, m) for r, m in placement.matches.items()}
+                self._found[key] = placement, described
+
+    def placed(self, stock: Mapping[str, Any]) -> dict[str, Any]:
+        """Give a stock the names to use in place of its own, and their `name_warnings`."""
+        if not (found := self._found.get(_typed_names(stock))):
+            return dict(stock)
+        others = {name: value for name, value in stock.items() if name not in RANKS}
+        return others | found[0].names | {"name_warnings": _warnings(found[0])}
+
+    def matches(self, stock: object) -> dict[str, NameMatch]:
+        """Tell, by rank, what each of a stock's names was taken for."""
+        found = self._found.get(_typed_names(stock))
+        return found[1] if found else {}
+
+
+def _typed_names(stock: object) -> tuple[str | None, ...]:
+    """The stock may not have been validated yet."""
+    given = stock if isinstance(stock, Mapping) else {}
+    texts = (given.get(rank) for rank in RANKS)
+    return tuple(
+        str(text).strip()
+        if isinstance(text, str | int | float) and not text_fault(str(text), LONGEST_NAME)
+        else None
+        for text in texts
+    )
+
+
+def lowest_name(taxonomy: Mapping[str, str]) -> str | None:
+    """Give the name at the lowest rank that is known, which is the taxon that was used."""
+    return next((taxonomy[rank] for rank in RANKS if rank in taxonomy), None)

@@ -1,0 +1,263 @@
+"""Importing all the published data that natmort may not ship, in one step."""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import sqlalchemy as sa
+from pydantic import Field
+
+from db import schema
+from db.accounts import User
+from db.curation.proposals import Submission
+from db.curation.reference_changes import MergeSpecies
+from db.errors import ConflictError, listed
+from db.importers import fishbase, gislason2010, pinned, then2015
+from db.importers.editions import IMPORT_ACTION
+from db.importers.fishbase import checklist, files, tables
+from db.importers.loading import ImportSummary, load
+from db.importers.pinned import PinnedFile
+from db.importers.request import ImportFile
+from db.importers.rows import Batch
+from db.names import aligning, checklists
+from db.names.resolver import Resolver
+from db.records import queries
+from db.records.filters import Filter
+from db.spreadsheets import Limits, ReadOptions
+from db.versioning.revisions import Revision, Signature, revise
+from db.versioning.snapshot import Snapshot
+from estimators.refit.sample import Progress, no_progress
+from service.context import Context
+from service.usecases import curation, fetching
+from service.usecases.schema import Reply
+
+NAMES_ACTION = "add FishBase 2021 names"
+_FISHBASE_LICENCE = "CC BY-NC 3.0: credit FishBase, and no commercial use"
+_UNSTATED = "No licence is stated: cite the paper, and ask before passing it on"
+_LIFE_HISTORY = tuple(kind.name for kind in tables.KINDS)
+_FISHBASE_2021 = replace(
+    fishbase.FISHBASE,
+    citation="Froese R, Pauly D (eds) (2021). FishBase, version of June 2021.",
+    file_sha256=pinned.FISHBASE["popgrowth"].sha256,
+    notes="The tables POPGROWTH, POPCHAR, MATURITY and POPLW. References are numbers only.",
+)
+
+
+class Dataset(Reply):
+    name: str
+    title: str
+    licence: str
+    is_imported: bool
+
+
+class PublishedData(Reply):
+    items: list[Dataset]
+    download_bytes: int = Field(description="The size of the files that are still needed.")
+
+
+class ImportedData(PublishedData):
+    imported: list[ImportSummary] = Field(description="Of the compilations that this run loaded.")
+    notes: list[str]
+
+
+class _Inputs:
+    """The files at hand. FishBase's names are read once, for both of the steps that need them."""
+
+    def __init__(self, data: fetching.Files) -> None:
+        self.data = data
+        self.fishbase = {name: data[each] for name, each in pinned.FISHBASE.items() if each in data}
+        self.names = checklist.Names(self.fishbase)
+
+
+Work = Callable[[Revision], ImportSummary | list[str]]
+
+
+@dataclass(frozen=True)
+class _Step:
+    """`prepare` reads the files, before the write lock is taken, and returns the rest."""
+
+    name: str
+    title: str
+    licence: str
+    files: tuple[PinnedFile, ...]
+    is_done: Callable[[Snapshot], bool]
+    prepare: Callable[[Context, _Inputs], Work]
+    action: str = IMPORT_ACTION
+
+
+def published_data(context: Context) -> PublishedData:
+    """List the published datasets that natmort can download, and which of them it has."""
+    with context.reading() as snapshot:
+        done = {step.name: step.is_done(snapshot) for step in _STEPS}
+    needed = {each for step in _STEPS if not done[step.name] for each in step.files}
+    items = [Dataset(**vars(step), is_imported=done[step.name]) for step in _STEPS]
+    return PublishedData(items=items, download_bytes=sum(each.size for each in needed))
+
+
+@contextmanager
+def _without_garbage_searches() -> Iterator[None]:
+    """Python would search millions of new rows for cycles, which adds a third to the time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+def import_all(
+    context: Context, user: User, folder: Path | None = None, progress: Progress = no_progress
+) -> ImportedData:
+    """Download and import Then et al., Gislason et al. (2010), and FishBase with its names.
+
+    Each is one revision, so a run that is interrupted goes on from there the next time.
+    """
+    user.require("curator")
+    done = {each.name for each in published_data(context).items if each.is_imported}
+    steps = [step for step in _STEPS if step.name not in done]
+    wanted = list(dict.fromkeys(each for step in steps for each in step.files))
+    if folder:
+        inputs = _Inputs(fetching.from_folder(folder, wanted))
+    else:
+        inputs = _Inputs(fetching.download_all(context.settings, wanted, progress))
+    imported, notes = [], []
+    for number, step in enumerate(steps):
+        progress("Importing", number, len(steps))
+        try:
+            with _without_garbage_searches():
+                result = _run(context, user, step, step.prepare(context, inputs))
+        except ConflictError as error:  # such as an altered copy that was imported before
+            result = [f"{step.title} was left as it is. {error}"]
+        imported += [result] if isinstance(result, ImportSummary) else []
+        notes += result if isinstance(result, list) else []
+    fetching.forget_downloads(wanted)
+    notes += _propose_merges(context, user)
+    progress("Importing", 1, 1)
+    return ImportedData(**dict(published_data(context)), imported=imported, notes=notes)
+
+
+def _run(context: Context, user: User, step: _Step, work: Work) -> ImportSummary | list[str]:
+    signature = Signature(user.name, f"Import of {step.title}.")
+    with (
+        context.database.write() as connection,
+        revise(connection, step.action, signature) as revision,
+    ):
+        # Someone else may have run this step while its files were being read.
+        return [] if step.is_done(revision) else work(revision)
+
+
+def _has_names(snapshot: Snapshot) -> bool:
+    query = checklists.in_force(snapshot).where(schema.checklist.c.action == NAMES_ACTION)
+    return snapshot.connection.scalar(query) is not None
+
+
+def _names(context: Context, inputs: _Inputs) -> Work:
+    with context.reading() as snapshot:
+        entries = list(inputs.names.entries(Resolver(snapshot, stored=False, suggests=False)))
+
+    def work(revision: Revision) -> list[str]:
+        checklists.add(revision, "FishBase 2021", entries)
+        then2015.add_printed_ranks(revision)
+        changes = aligning.reclassify_species(revision)
+        notes = [f"The checklist now has {len(entries):,} of FishBase's names."]
+        return notes + (
+            [f"Stored species follow it: {listed(changes, 30, '; ')}."] if changes else []
+        )
+
+    return work
+
+
+def _has_file(name: str, file: PinnedFile) -> Callable[[Snapshot], bool]:
+    def is_done(snapshot: Snapshot) -> bool:
+        return (snapshot.named(schema.compilation, name) or {}).get("file_sha256") == file.sha256
+
+    return is_done
+
+
+def _table(
+    read: Callable[[ImportFile], Batch], file: PinnedFile
+) -> Callable[[Context, _Inputs], Work]:
+    def prepare(_: Context, inputs: _Inputs) -> Work:
+        batch = read(ImportFile(inputs.data[file]))
+        return lambda revision: load(revision, batch)
+
+    return prepare
+
+
+def _has_fishbase(snapshot: Snapshot) -> bool:
+    """Whether it has every table, and not just a growth table that was imported by hand."""
+    values = schema.life_history
+    of_table = (values.c.row_key.startswith(f"{name}:") for name in _LIFE_HISTORY)
+    return all(
+        snapshot.connection.scalar(snapshot.select(values, values.c.id).where(each).limit(1))
+        for each in of_table
+    )
+
+
+def _fishbase(_: Context, inputs: _Inputs) -> Work:
+    batch = Batch(_FISHBASE_2021, [], keeps_rows_without_m=True)
+    batch.identity_column, taxa = tables.IDENTITY_COLUMN, inputs.names.taxa()
+    for kind in tables.KINDS:
+        table = files.read(inputs.fishbase[kind.name], kind.name, ReadOptions(), Limits())
+        rows, notes = tables.rows_of(kind, table, taxa)
+        batch.rows += rows
+        batch.notes += notes
+    return lambda revision: load(revision, batch)
+
+
+def _propose_merges(context: Context, user: User) -> Iterator[str]:
+    """Ask a curator about each species with records that is stored under two names."""
+    with context.reading() as snapshot:
+        with_records = set(queries.frame(snapshot, Filter(), ["species_id"])["species_id"])
+        pairs = aligning.under_two_names(snapshot, with_records)
+        earlier = snapshot.connection.scalars(sa.select(schema.proposal.c.change)).all()
+    asked = {each["target"] for each in earlier if each["action"] == MergeSpecies.action}
+    for synonym, kept in (pair for pair in pairs if pair[0]["id"] not in asked):
+        reason = f"A checklist has {synonym['name']} as a synonym of {kept['name']}."
+        merge = MergeSpecies(reason=reason, version=synonym["valid_from"], into=kept["id"])
+        handling = curation.Handling(dry_run=False, propose=True)
+        outcome = curation.submit(context, user, Submission(merge, synonym["id"]), handling)
+        yield f"{reason} Proposal {outcome.proposal_id} would merge them."
+
+
+def _of_fishbase(*names: str) -> tuple[PinnedFile, ...]:
+    return tuple(pinned.FISHBASE[name] for name in names)
+
+
+# The names come first, so that every compilation is read with them.
+_STEPS = (
+    _Step(
+        "fishbase_names",
+        "FishBase's names and classification",
+        _FISHBASE_LICENCE,
+        _of_fishbase(*checklist.TABLES),
+        _has_names,
+        _names,
+        NAMES_ACTION,
+    ),
+    _Step(
+        "then2015",
+        "Then et al. (2015)",
+        _UNSTATED,
+        (pinned.THEN,),
+        _has_file("then2015", pinned.THEN),
+        _table(then2015.read, pinned.THEN),
+    ),
+    _Step(
+        "gislason2010",
+        "Gislason et al. (2010)",
+        _UNSTATED,
+        (pinned.GISLASON,),
+        _has_file("gislason2010", pinned.GISLASON),
+        _table(gislason2010.read, pinned.GISLASON),
+    ),
+    _Step(
+        "fishbase",
+        "FishBase's estimates of M and life history",
+        _FISHBASE_LICENCE,
+        _of_fishbase(*_LIFE_HISTORY, "taxamatch", "classification_tree"),
+        _has_fishbase,
+        _fishbase,
+    ),
+)
