@@ -8,17 +8,16 @@ one-stock run (start-up, and measuring the errors) is taken off. It needs a Unix
 
 import argparse
 import json
-import os
 import random
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+from benchmarks.processes import NATMORT, cost
+
 MEMORY_LIMIT_MB = 1000
 WORST_SLOWDOWN = 1.5  # of the time per stock, from the small batch to the large one
 
-_COMMAND = "from service.cli import main; main()"
 _POST = """
 import sys
 from pathlib import Path
@@ -30,7 +29,7 @@ assert reply.status_code == 200
 sys.stdout.buffer.writelines(reply.response)
 """
 ROUTES = {
-    "natmort predict FILE": ("csv", [_COMMAND, "predict"]),
+    "natmort predict FILE": ("csv", [NATMORT, "predict"]),
     "POST /predictions": ("json", [_POST]),
 }
 
@@ -55,16 +54,7 @@ def write_stocks(folder: Path, count: int, kind: str) -> Path:
 
 
 def measure(arguments: list[str], file: Path) -> tuple[float, float]:
-    """CPU seconds and peak megabytes."""
-    environment = os.environ | {"NATMORT_DATABASE_URL": f"sqlite:///{file.parent}/database"}
-    command = [sys.executable, "-c", *arguments, str(file)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit(f"The run failed with status {process.returncode}.")
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * bytes_per_unit / 1e6
+    return cost([*arguments, str(file)], file.parent / "database")
 
 
 def main() -> None:

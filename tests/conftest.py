@@ -19,6 +19,7 @@ from service.app import create_app
 from service.cli import natmort
 from service.context import Context
 from service.settings import Settings
+from service.usecases.published_data import import_all
 from tests.databases import Databases
 from tests.shared_files import shared_file
 
@@ -36,6 +37,7 @@ def _never_the_users_own_database(tmp_path_factory):
                 patch.delenv(name)
         stray = tmp_path_factory.mktemp("default") / "stray.sqlite3"
         patch.setenv("NATMORT_DATABASE_URL", f"sqlite:///{stray}")
+        patch.setenv("XDG_CACHE_HOME", str(stray.with_name("cache")))
         yield
 
 
@@ -87,6 +89,26 @@ def full_url(lasting_databases, then_url):
     )
     files = [ImportFile(_outside("gislason-et-al-2010.tsv")), fishbase]
     return _template(lasting_databases, then_url, files)
+
+
+@pytest.fixture(scope="session")
+def everything_url(lasting_databases, seeded_url):
+    """After `natmort import all`."""
+    url = lasting_databases.new(seeded_url)
+    context = Context(Settings(url))
+    import_all(context, accounts.User("tests", "curator"), shared_file(THEN).parent)
+    context.database.close()
+    return url
+
+
+@pytest.fixture(scope="session")
+def everything_context(lasting_databases, everything_url):
+    yield from _lasting_context(lasting_databases, everything_url)
+
+
+@pytest.fixture(scope="session")
+def everything_client(everything_context):
+    return client_for(everything_context)
 
 
 @pytest.fixture

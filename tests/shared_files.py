@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
+CASES = ROOT / "tests" / "cases"
 REFERENCE_TABLES = ROOT / "tests" / "reference_tables"
 # Other people's data, which may not be shipped. They are read in place, beside the checkout.
 SHARED = ROOT.parent / "shared"

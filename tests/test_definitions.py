@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 import sqlalchemy as sa
 
+from benchmarks import synthetic
+from db import vocabulary
 from db.records import flags
-from db.vocabulary import HIGHER_RANKS
 from db.vocabulary.fields import FIELDS
 from estimators.predictor import Predictor
 from estimators.published.inputs import INPUTS
@@ -25,8 +26,8 @@ PACKAGES = ("db", "estimators", "natmort", "seeds", "service")
 
 
 def test_db_and_estimators_agree_on_ranks_and_on_what_is_a_fish():
-    assert ("species", *HIGHER_RANKS) == RANKS
-    assert set(map(str.casefold, flags._FISH_CLASSES)) == FISH.within["class"]
+    assert vocabulary.RANKS == RANKS
+    assert set(map(str.casefold, flags.FISH_CLASSES)) == FISH.within["class"]
     assert set(map(str.casefold, flags._CARTILAGINOUS)) == ELASMOBRANCHS.within["class"]
 
 
@@ -86,7 +87,7 @@ def test_a_prediction_does_not_go_back_to_the_database(context, client, monkeypa
 
 def test_bias_and_bias_log_have_the_documented_signs(client, curator):
     # Every M is twice the formula's 5.4/tmax, so the formula is too low.
-    rows = [f"Exemplum {'x' * n}a,{10.8 / n},{n}" for n in range(2, 200, 2)]
+    rows = [f"Gadus {synthetic.word(n)}us,{10.8 / n},{n}" for n in range(2, 200, 2)]
     upload(client, curator, "\n".join(["species,m,tmax", *rows]), method="tagging")
     ranked = get(client, "/comparisons?estimators=hamel_cope2022_tmax&compilation=mine")
     measured = get(client, "/estimators/hamel_cope2022_tmax")["accuracy"]["measured"]
@@ -101,7 +102,7 @@ def test_the_manual_lists_exactly_the_warning_codes_in_use():
         for package in PACKAGES
         for path in (ROOT / package).rglob("*.py")
         for node in ast.walk(ast.parse(text_of(path)))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "CodedWarning"
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("CodedWarning", "Remark")
         if isinstance(node.args[0], ast.Constant)
     }
     page = text_of(ROOT / "docs" / "warnings.md")

@@ -12,10 +12,10 @@ from benchmarks.serving import Server
 from tests.clients.r_library import install_r_package
 from tests.conftest import THEN
 from tests.docs.pages import PAGES, examples_in, text_of
-from tests.mirror import mirror_of
+from tests.mirror import mirror_of_all
 from tests.shared_files import program, shared_file
 
-OUTSIDE = ("gislason-et-al-2010.tsv", "popgrowth_fishbase.tsv.gz", "taxa_fishbase.tsv.gz")
+OUTSIDE = ("popgrowth_fishbase.tsv.gz", "taxa_fishbase.tsv.gz")
 
 
 def write_users_files(folder):
@@ -52,11 +52,12 @@ def test_the_examples_work_as_written(page, databases, seeded_url, tmp_path):
     write_users_files(tmp_path)
     for name in (name for name in OUTSIDE if name in code):
         (tmp_path / name).symlink_to(shared_file(f"outside/{name}"))
-    then = shared_file(THEN).read_bytes() if "import then2015" in code else b""
+    is_download = "import then2015" in code or "import all" in code
+    published = shared_file(THEN).parent if is_download else tmp_path
     r_library = install_r_package(tmp_path) if "library(natmort)" in code else {}
     url = databases.new(seeded_url)
 
-    with mirror_of(then) as mirrored, Server(url, tmp_path / "server.log") as server:
+    with mirror_of_all(published) as (mirrored, _), Server(url, tmp_path / "server.log") as server:
         path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
         addresses = {"NATMORT_DATABASE_URL": url, "NATMORT_URL": f"http://127.0.0.1:{server.port}"}
         environment = os.environ | mirrored | r_library | addresses | {"PATH": path}

@@ -9,7 +9,7 @@ import natmort
 from natmort import NatmortError, NatmortWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore::natmort.NatmortWarning")
-COLUMNS = ["recommended", "m", "low", "high", "log_sd", "warnings", "error"]
+COLUMNS = ["recommended", "m", "low", "high", "log_sd", "warnings", "error", "taxon"]
 
 
 def growth_m(k, linf_cm):

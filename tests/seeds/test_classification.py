@@ -7,7 +7,7 @@ from collections import Counter
 
 import pytest
 
-from db.vocabulary import read_packaged_csv
+from db.vocabulary import CLASS_OF_ORDER, read_packaged_csv
 from tests.shared_files import shared_file
 
 COLUMNS = {
@@ -18,7 +18,7 @@ COLUMNS = {
     "species": ["species", "english", "synonyms", "fao_code"],
 }
 TABLES = {name: read_packaged_csv("seeds", f"data/classification/{name}.csv") for name in COLUMNS}
-CLASS_OF = {row["order"]: row["class"] for row in TABLES["orders"]}
+CLASS_OF = CLASS_OF_ORDER | {row["order"]: row["class"] for row in TABLES["orders"]}
 ORDER_OF = {row["family"]: row["order"] for row in TABLES["families"]}
 FAMILY_OF = {row["genus"]: row["family"] for row in TABLES["genera"]}
 SPECIES = {row["species"]: row for row in TABLES["species"]}
@@ -192,9 +192,8 @@ def test_it_agrees_with_the_seeded_species():
         assert row["common_name"] in items(SPECIES[name]["english"])
 
 
-def test_it_agrees_with_the_vocabulary_of_orders():
-    for row in read_packaged_csv("db.vocabulary", "orders.csv"):
-        assert CLASS_OF[row["order"]] == row["class"]
+def test_it_does_not_repeat_the_vocabulary_of_orders():
+    assert CLASS_OF_ORDER.keys().isdisjoint(row["order"] for row in TABLES["orders"])
 
 
 def test_genera_are_in_the_same_family_as_in_fishbase(fishbase_taxa):

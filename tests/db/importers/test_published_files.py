@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from db.errors import InvalidInputError
-from db.importers import fishbase, gislason2010, then2015
+from db.importers import gislason2010, then2015
+from db.importers.fishbase import growth
 from db.importers.formats import read_batch
 from db.importers.request import ImportFile, ImportOptions
 from db.records import queries as stored
@@ -166,4 +167,4 @@ def test_fishbases_numbers_arrive_and_its_other_rows_are_kept(full_client, full_
 
 def test_fishbase_needs_its_taxa_file():
     with pytest.raises(InvalidInputError, match="taxa file is needed"):
-        read_batch(ImportFile("\t".join(fishbase.COLUMNS).encode()))
+        read_batch(ImportFile("\t".join(growth.COLUMNS).encode()))

@@ -110,7 +110,8 @@ def test_a_shark_is_recognised_by_its_order(client):
 @pytest.mark.parametrize(
     ("taxon", "words"),
     [
-        ({"species": "cod"}, "does not know"),
+        ({"species": "cod"}, "Which is it?"),
+        ({"species": "Nullum nomen"}, "does not know"),
         ({"genus": "Gadus", "family": "Lutjanidae"}, "Gadidae"),
     ],
 )

@@ -38,7 +38,12 @@ def test_no_route_that_writes_is_open():
     ]
     assert [path for path in unguarded if not COMPUTING.match(path)] == []
     for_curators = {each.path for each in GUARDED if each.role == "curator"}
-    assert for_curators == {"/releases", "/proposals/<int:id>/accept", "/proposals/<int:id>/reject"}
+    assert for_curators == {
+        "/imports/all",
+        "/releases",
+        "/proposals/<int:id>/accept",
+        "/proposals/<int:id>/reject",
+    }
 
 
 @pytest.mark.parametrize("declared", GUARDED, ids=lambda each: f"{each.method} {each.path}")

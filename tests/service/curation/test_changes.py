@@ -155,7 +155,7 @@ def test_a_source_can_be_added_and_then_cited(client, curator):
 
 
 def test_merged_species_share_records_and_spellings(client, curator):
-    slip = add_record(client, curator, species="Gadus morrhua")
+    slip = add_record(client, curator, species="Gadus morrhua", new_species=True)
     path, cod = (
         f"/species/{slip['species_id']}",
         records(client, "species=Gadus morhua")[0]["species_id"],

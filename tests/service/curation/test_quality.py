@@ -69,8 +69,15 @@ def test_a_suspicious_value_is_stored_flagged_and_reported(client, curator, fiel
 
 def test_likely_misspellings_are_reported(client, curator):
     assert findings(client, "misspelling") == []
-    add_record(client, curator, species="Gadus morrhua")
-    add_record(client, curator, species="Lamma nasus", family="Lamnida", source="Mu?oz 2001")
+    add_record(client, curator, species="Gadus morrhua", new_species=True)
+    add_record(
+        client,
+        curator,
+        species="Lamma nasus",
+        family="Lamnida",
+        source="Mu?oz 2001",
+        new_species=True,
+    )
     messages = " ".join(each["message"] for each in findings(client, "misspelling"))
     for slip in ("Gadus morrhua", "Lamma nasus", "Lamnida and", "Mu?oz"):
         assert slip in messages

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 import zipfile
 from threading import Thread
 from xml.etree import ElementTree
@@ -10,10 +11,13 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from werkzeug.serving import make_server
 
+from benchmarks.serving import Server
 from service.app import create_app
+from tests.conftest import THEN
+from tests.mirror import mirror_of_all
 from tests.service.pages.hostile import ATTACK, add_hostile_record, pages_showing
 from tests.service.pages.visitor import token_for
-from tests.shared_files import program
+from tests.shared_files import program, shared_file
 
 QUIET = (
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
@@ -217,3 +221,41 @@ def test_hostile_text_is_inert_and_no_page_is_wider_than_a_phone(page, app, cont
     drawing = ElementTree.parse(downloaded(page, page.locator("[data-save=svg]")))
     assert any(ATTACK in title.text for title in drawing.findall(".//{*}title"))
     assert not drawing.findall(".//{*}script")
+
+
+def test_a_new_user_needs_no_terminal_after_starting_the_server(browser, databases, tmp_path):
+    with (
+        mirror_of_all(shared_file(THEN).parent) as (environment, _),
+        Server(databases.new(), tmp_path / "server.log", **environment) as server,
+        browser.new_context() as visitor,
+    ):
+        page, origin = visitor.new_page(), f"http://127.0.0.1:{server.port}"
+        page.goto(f"{origin}/refit?model=hoenig_nls&subset=then2015_paper")
+        expect(page.get_by_role("alert")).to_contain_text("Ask a curator to get the published data")
+
+        page.goto(server.sign_in_link)
+        page.goto(f"{origin}/refit?model=hoenig_nls&subset=then2015_paper&family=Lutjanidae")
+        page.get_by_role("link", name="Get the published data").first.click()
+        expect(page.locator("main")).to_contain_text("no commercial use")
+        page.get_by_role("button", name="Download and import").click()
+        page.get_by_role("link", name="Go back to where you were").click(timeout=600_000)
+        expect(page.locator("main")).to_contain_text("family is Lutjanidae")
+        expect(page.locator("main")).to_contain_text(re.compile(r"M = \d\.\d+ tmax"))
+
+        page.goto(origin)
+        page.get_by_label("Species").press_sequentially("canary rockfish")
+        expect(page.locator("#names-species option")).to_have_attribute(
+            "value", "Sebastes pinniger"
+        )
+        page.locator("#field-k").fill("0.14")
+        page.locator("#field-linf_cm").fill("60")
+        page.get_by_role("button", name="Predict", exact=True).click()
+        expect(page.locator("#name-species")).to_contain_text("English name of Sebastes pinniger")
+        expect(page.locator("#recommendation")).to_contain_text("M = 0.0")
+
+        page.goto(f"{origin}/curate/records/new")
+        for name, text in {"species": "canary rockfish", "m": "0.06", "reason": "A test."}.items():
+            page.locator(f"#field-{name}").fill(text)
+        page.locator("button.primary").click()
+        expect(page.get_by_role("status").last).to_contain_text("Saved as revision")
+        expect(page.locator("h1")).to_contain_text("Sebastes pinniger")

@@ -69,7 +69,7 @@ def test_a_life_history_in_doubt_is_marked_and_not_taken_first(reader):
 
 def test_an_unknown_species_is_pointed_out_but_still_predicted_for(reader):
     page = reader.open("/?species=Gadus+morhau&tmax=20")
-    assert "The nearest is Gadus morhua" in page.form.text
+    assert "Gadus morhua" in page.one(id="name-species").one("a").text
     assert "M = 0.270" in page.one(id="recommendation").text
 
 

@@ -55,7 +55,7 @@ def test_each_stock_is_predicted_from_the_traits_that_it_has(then_client):
     assert mixed[2]["warnings"] == [
         "The database has Gadus in Gadidae, not in Lutjanidae. Gadidae is used."
     ]
-    assert "give its family" in mixed[3]["warnings"][0]
+    assert mixed[3]["warning_codes"] == ["unknown_taxon", "no_relatives"]
 
 
 @pytest.mark.parametrize("cv", ["loo", "5"])

@@ -41,7 +41,7 @@ def test_from_growth_it_is_recommended_and_names_the_relatives(then_client):
 
 
 def test_the_factors_lead_from_fishes_in_general_to_the_stock(then_client):
-    general = get(then_client, order="Nowhereiformes", **GROWTH)
+    general = get(then_client, order="Amiiformes", **GROWTH)
     rockfish = get(then_client, genus="Sebastes", **GROWTH)
     factor = math.prod(each["factor"] for each in rockfish["taxonomic"]["relatives"])
     assert taxonomic_item(general)["m"] * factor == pytest.approx(taxonomic_item(rockfish)["m"])
@@ -67,7 +67,7 @@ def test_it_falls_back_rank_by_rank_and_is_tested_to_match(then_client, taxon, c
     [
         ({"genus": "Sebastes", "tmax": 60}, "hamel_cope2022_tmax", "hamel_cope2022_tmax"),
         ({"genus": "Carcharhinus", "tmax": 25}, "dureuil2021_tmax", "too few"),
-        ({"genus": "Novus", **GROWTH}, "then2015_growth", "no relative"),
+        ({"order": "Amiiformes", **GROWTH}, "then2015_growth", "no relative"),
         ({"genus": "Sebastes", "k": 0.1, "linf_cm": 600}, "then2015_growth", "beyond"),
     ],
 )

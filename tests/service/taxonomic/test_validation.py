@@ -19,10 +19,10 @@ def test_on_the_bundled_data_it_says_what_to_import(cli, monkeypatch):
 
 
 @pytest.fixture(scope="module")
-def from_taxon_alone(full_context):
+def from_taxon_alone(everything_context):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(validation, "CASES", {(): "mean"})
-        return {row.test: row for row in validate(full_context, AsOf()).items}
+        return {row.test: row for row in validate(everything_context, AsOf()).items}
 
 
 def test_it_matches_the_trial_in_r_and_relatives_improve_on_it(from_taxon_alone):
