@@ -53,7 +53,7 @@ class Predictor:
             taxonomy["habitat"] = habitat
         warnings = found if isinstance(found := given.get("name_warnings"), list) else []
         values = {n: float(v) for n, v in given.items() if n in _NUMBERS and not pd.isna(v)}
-        return Stock(values, taxonomy, warnings)
+        return Stock(values, taxonomy, warnings, given.get("presumed_fish") is True)
 
     def predict(
         self, stocks: pd.DataFrame, estimators: Sequence[Estimator] = (), seed: int = 1

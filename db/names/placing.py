@@ -44,8 +44,8 @@ class Placement:
             remarks.append(Remark("taxon_overruled", f"{text} {each.used} is used."))
         if self.names and "class" not in self.names:
             text = (
-                f"The database does not know {list(self.names.values())[-1]}, so it is not taken "
-                "for a fish. Check the spelling, or give the higher ranks."
+                f"The database does not know {list(self.names.values())[-1]}, nor whether it is a "
+                "fish. Check the spelling, or give the higher ranks."
             )
             remarks.append(Remark("unknown_taxon", text))
         return remarks

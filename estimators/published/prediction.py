@@ -28,6 +28,7 @@ class Stock:
     values: Mapping[str, float]
     taxonomy: Taxonomy
     taxonomy_warnings: Sequence[str] = ()
+    presumed_fish: bool = False  # if its class is unknown
 
     @property
     def names_a_taxon(self) -> bool:

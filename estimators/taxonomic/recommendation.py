@@ -114,7 +114,7 @@ class Recommender:
         for row, (stock, result) in enumerate(stocks):
             if not stock.names_a_taxon:
                 outcomes[row] = _NO_TAXON
-            elif "class" not in stock.taxonomy:
+            elif "class" not in stock.taxonomy and not stock.presumed_fish:
                 outcomes[row] = _NOT_PLACED
             elif not FISH.includes(stock.taxonomy):
                 outcomes[row] = _NO_FISH

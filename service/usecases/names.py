@@ -157,6 +157,7 @@ class Placements:
             return
         with context.reading(revision=revision) as snapshot:
             resolver = Resolver(snapshot)
+            self._presumes_fish = not resolver.lookup.checklists
             resolver.expect([species for species, *_ in wanted if species])
             for key in wanted:
                 placement = place(resolver, dict(zip(RANKS, key, strict=True)))
@@ -168,7 +169,9 @@ class Placements:
         if not (found := self._found.get(_typed_names(stock))):
             return dict(stock)
         others = {name: value for name, value in stock.items() if name not in RANKS}
-        return others | found[0].names | {"name_warnings": _warnings(found[0])}
+        # A release from before the checklists knew few fishes, and must answer as it did.
+        about = {"name_warnings": _warnings(found[0]), "presumed_fish": self._presumes_fish}
+        return others | found[0].names | about
 
     def matches(self, stock: object) -> dict[str, NameMatch]:
         """Tell, by rank, what each of a stock's names was taken for."""

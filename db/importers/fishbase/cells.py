@@ -10,7 +10,7 @@ _LENGTH_TYPES = {"TL": "total", "FL": "fork", "SL": "standard", "WD": "other", "
 def reference(cells: Cells, column: str) -> Citation | None:
     """Make the source of a reference number. The tables hold no citations."""
     number = text(cells, column)
-    return Citation(f"FishBase reference {number}") if number else None
+    return Citation(f"FishBase reference {number.removesuffix('.0')}") if number else None
 
 
 def length_type(cells: Cells, column: str) -> str | None:

@@ -51,7 +51,11 @@ def read(
         rows, notes = _text_rows(data, options, limits)
         first, *body = _rejoined(rows)
     header = _names(first.cells)
-    return Table(header, published.cells_by_header(header, body, what, only), notes)
+    named = published.cells_by_header(header, body, what, only)
+    if not is_parquet(data):
+        for _, cells in named:  # pandas writes 69 as 69.0 in a column that has gaps
+            cells |= {key: cells[key].removesuffix(".0") for key in _KEYS.values() if key in cells}
+    return Table(header, named, notes)
 
 
 def _names(cells: Sequence[str]) -> list[str]:

@@ -47,6 +47,14 @@ def test_sealifebase_is_a_compilation_of_its_own(cli, client, table):
     assert "SeaLifeBase" in get(client, "/compilations")["items"][-1]["citation"]
 
 
+def test_codes_that_pandas_wrote_with_a_point_are_the_same_codes():
+    growth = b"SpecCode,AutoCtr,PopGrowthRef,Loo,K,M,MethodM\n69.0,4.0,7.0,50,0.2,0.3,\n"
+    taxa = b"SpecCode,Genus,Species\n69,Gadus,morhua\n"
+    (row,) = read_batch(ImportFile(growth, taxa=taxa)).rows
+    found = row.fields["species"], row.identity, row.values["k"].source.label
+    assert found == ("Gadus morhua", "popgrowth:4", "FishBase reference 7")
+
+
 def test_sealifebases_codes_are_not_read_as_fishbases(cli):
     table, taxa = "sealifebase/popgrowth_sealifebase.tsv", "stray_byte/taxa_fishbase.tsv"
     assert "taxa file is of fishes" in cli("import", FOLDER / table, "--taxa", FOLDER / taxa).stderr

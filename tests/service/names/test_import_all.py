@@ -180,6 +180,23 @@ def test_a_second_run_changes_and_downloads_nothing(copy_of, everything_url, mon
     assert (asked, revision(client_for(context))) == ([], before)
 
 
+def test_a_curator_gets_what_is_missing_over_http(
+    copy_of, everything_url, seeded_url, monkeypatch, tmp_path
+):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    with mirror_of_all(shared_file(THEN).parent, ["asfis.parquet"]) as (environment, _):
+        mirror = environment["NATMORT_MIRROR_URL"]
+        new, whole = (copy_of(url, mirror_url=mirror) for url in (seeded_url, everything_url))
+        broken, done = (
+            client_for(each).post(f"{API}/imports/all", headers=bearer(each, "a", "curator"))
+            for each in (new, whole)
+        )
+    assert (broken.status_code, "asfis.parquet" in broken.json["detail"]) == (503, True)
+    assert get(client_for(new), "/imports/all")["download_bytes"] > 10**7
+    assert (done.json["download_bytes"], done.json["imported"]) == (0, [])
+
+
 def test_an_export_carries_none_of_the_names(copy_of, everything_url):
     context = copy_of(everything_url)
     client = client_for(context)
@@ -210,6 +227,7 @@ def test_an_interrupted_download_goes_on_and_old_releases_answer_as_before(tmp_p
     stocks = ({"species": "Squalus suckleyi", "tmax": 80}, {"genus": "Sebastes", "k": 0.14})
     before = [predict(client, release="two", **each) for each in stocks]
     assert before[0]["recommended"]["m"] == pytest.approx(5.4 / 80)  # not yet known for a shark
+    assert before[0]["taxonomic"] is not None
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
 
     def run(broken):

@@ -29,6 +29,8 @@ LIMITS = Limits(resampled_records=200_000, costly_per_minute=10**9)
 APP = create_app(Context(Settings("sqlite:///never-opened", LIMITS)))
 SCHEMA = schemathesis.openapi.from_wsgi("/openapi.json", APP)
 OPERATIONS = [result.ok() for result in SCHEMA.get_all_operations()]
+# That one takes no input, and downloads. `test_import_all.py` gives it a mirror.
+FUZZED = [each for each in OPERATIONS if each.label != "POST /api/v1/imports/all"]
 
 
 @pytest.fixture(scope="module")
@@ -61,7 +63,7 @@ def varied(draw, working, generated):
     return request
 
 
-@pytest.mark.parametrize("operation", OPERATIONS, ids=lambda operation: operation.label)
+@pytest.mark.parametrize("operation", FUZZED, ids=lambda operation: operation.label)
 def test_replies_follow_the_description(operation, filled, copy_of, monkeypatch):
     url, reading, curator = filled
     context = reading if operation.method == "get" else copy_of(url, limits=LIMITS)
