@@ -14,7 +14,10 @@ from service.pages.sign_in import signed_in_user
 from service.pages.views import PAGE_SIZE, blueprint
 
 # Modules of this package that add views to the blueprint.
-TOPICS = ("predict", "explore", "refit", "records", "changes", "review", "releases", "downloads")
+TOPICS = (
+    *("predict", "explore", "refit", "records", "changes", "review", "releases", "downloads"),
+    *("stocks", "upload"),
+)
 _FILTERS = (
     *(formatting.rounded, formatting.shown, formatting.counted, formatting.percent),
     *(

@@ -1,12 +1,10 @@
 """Predict: M for one stock or a sheet of stocks, and the catalogue of estimators."""
 
-from itertools import islice
-
-from flask import redirect, render_template, request
+from flask import redirect, render_template
 from flask.typing import ResponseReturnValue
 
 from estimators.published.inputs import INPUTS, SIZE_FIELDS, SPREAD_FIELDS
-from service.api.routing import current_context, download_response
+from service.api.routing import current_context
 from service.pages import predict_plots
 from service.pages.links import Query, current_query, here
 from service.pages.views import (
@@ -14,16 +12,12 @@ from service.pages.views import (
     asked,
     attempt,
     blueprint,
-    chosen_file,
-    filled_fields,
     names_of,
 )
-from service.rate_limits import costly
 from service.usecases import browsing, species
 from service.usecases.predictions import catalogue, curves, priors, single
-from service.usecases.predictions.batch import Batch, SheetRequest, predict_sheet
 from service.usecases.predictions.priors import PriorReply
-from service.usecases.schema import AsOf, for_excel
+from service.usecases.schema import AsOf
 
 _PRIOR_OPTIONS = ("pool", "log_sd", "phase")
 _AGE_OPTIONS = (
@@ -139,32 +133,3 @@ def estimators() -> str:
 def suggestions(rank: str) -> dict[str, str]:
     """Suggest names of this rank for what has been typed."""
     return browsing.suggested_names(current_context(), rank, asked(species.SpeciesRequest))
-
-
-STOCKS_SHOWN = 200
-
-
-@blueprint.get("/stocks")
-def stocks() -> str:
-    """Show the form for a sheet of stocks."""
-    return render_template("stocks.html", typed=Query(), batch=Attempt(), shown=[])
-
-
-@blueprint.post("/stocks")
-@costly
-def predict_stocks() -> ResponseReturnValue:
-    """Show the predictions for an uploaded sheet, or send them as a file."""
-    typed = filled_fields()
-
-    def read() -> Batch:
-        options = asked(SheetRequest, typed.without(["download"]))
-        return predict_sheet(current_context(), options, chosen_file("file").data)
-
-    batch = attempt(read)
-    if batch.value and (kind := request.form.get("download")):
-        as_json = kind == "json"
-        return download_response(
-            batch.value.as_json() if as_json else for_excel(batch.value.as_csv())
-        )
-    shown = list(islice(batch.value.stocks, STOCKS_SHOWN)) if batch.value else []
-    return render_template("stocks.html", typed=typed, batch=batch, shown=shown), batch.status

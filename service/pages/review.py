@@ -1,15 +1,12 @@
-"""Curate: the review queue, uploads with their preview, the checks and the history."""
+"""Curate: the review queue, the checks and the history."""
 
 from flask import flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from db.errors import InvalidInputError
-from db.importers.formats import FORMATS
-from db.vocabulary import METHODS
-from service.api import arguments
 from service.api.routing import current_context
-from service.pages.links import Query, current_query, link
-from service.pages.sign_in import require_user, sign_in_first, signed_in_user
+from service.pages.links import current_query, link
+from service.pages.sign_in import require_user, signed_in_user
 from service.pages.views import (
     PAGE_SIZE,
     Attempt,
@@ -17,14 +14,12 @@ from service.pages.views import (
     asked_page,
     attempt,
     blueprint,
-    chosen_file,
     filled_fields,
     filter_and,
 )
 from service.rate_limits import costly
-from service.usecases import browsing, curation, imports, reference, review
+from service.usecases import browsing, reference, review
 from service.usecases.checks import ChecksRequest, run_checks
-from service.usecases.curation import Outcome
 
 
 @blueprint.get("/curate")
@@ -72,36 +67,6 @@ def _decide(proposal_id: int, action: str) -> str:
         raise InvalidInputError("Choose to accept or to reject it.")
     review.reject(context, user, proposal_id, reason)
     return "Rejected. The proposal is kept, with your reason."
-
-
-@blueprint.get("/curate/upload")
-def upload() -> ResponseReturnValue:
-    """Show the form that imports a file."""
-    return sign_in_first() or _upload_page(Query(), Attempt())
-
-
-def _upload_page(typed: Query, drafted: Attempt[Outcome]) -> str:
-    methods = {each.id: each.label for each in METHODS.values()}
-    return render_template(
-        "upload.html", typed=typed, drafted=drafted, formats=list(FORMATS), methods=methods
-    )
-
-
-@blueprint.post("/curate/upload")
-@costly
-def preview_upload() -> ResponseReturnValue:
-    """Keep an uploaded file as a draft, and go to its preview."""
-    typed = filled_fields()
-
-    def draft() -> Outcome:
-        user, options = require_user(), asked(imports.ImportRequest, typed)
-        submission = imports.submission_for(options, chosen_file("file"), arguments.upload("taxa"))
-        return curation.draft(current_context(), user, submission)
-
-    drafted = attempt(draft)
-    if drafted.value is None:
-        return _upload_page(typed, drafted), drafted.status
-    return redirect(link("proposal", proposal_id=drafted.value.proposal_id), 303)
 
 
 @blueprint.get("/curate/checks")
