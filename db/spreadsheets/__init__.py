@@ -12,11 +12,15 @@
         row.cells                   # every cell as printed, by the file's own header
     table.fields                    # {"linf_cm": "L∞ (mm)"}: which header gave each field
     table.notes                     # what was detected, converted or ignored: show these
+    table.reading                   # each column's field, unit and use: send it with the result
     table.raise_faults()            # for callers that take all rows or none
 
 A fault of the whole file (no header, an ambiguous header, a length with no unit, no rows) raises
 InvalidInputError, and a file past `Limits` raises TooLargeError. Whether a value is possible
 (K > 0, say) is for the caller to judge.
+
+Other layouts, such as a row for each parameter, are first brought to a row for each stock.
+`unread.refuse_possible_inputs` refuses a table in which an unknown column may be an input.
 
 `read_grid(data)` is the step below: numbered rows of text cells, with nothing interpreted.
 Header spellings are in `fields.toml`, units in `units.toml`.

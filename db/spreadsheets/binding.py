@@ -1,37 +1,34 @@
 """Tie a file's headers to the caller's fields."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
-from rapidfuzz import process
-from rapidfuzz.distance import JaroWinkler
-
-from db.errors import Fault, InvalidInputError, listed, nearest, quoted
-from db.spreadsheets.columns import Column
+from db.errors import Fault, quoted
+from db.spreadsheets.cells import is_missing
 from db.spreadsheets.formula_guard import restore
-from db.spreadsheets.grid import column_letters
-from db.spreadsheets.headers import Meaning, Vocabulary, unit_in_name
+from db.spreadsheets.grid import GridRow, cell_at, column_letters
+from db.spreadsheets.headers import Binding, Meaning, Vocabulary
+from db.spreadsheets.mapping import mapped_meaning, plain, targets_by_index
+from db.spreadsheets.neighbours import Neighbours
 from db.spreadsheets.options import ReadOptions
-from db.spreadsheets.units import spelling_key
+from db.spreadsheets.reading import Use
+from db.spreadsheets.unit_columns import dimension_held, measured_in, with_unit_columns
+from db.spreadsheets.units import spelling_key, words
 
-_IGNORE = ("", "ignore", "skip", "-")
-_MOST_SUGGESTIONS = 40
-_LEAST_LIKENESS = 0.7
+_SAMPLE = 200
 
 
 @dataclass(frozen=True)
-class Binding:
-    """Where a field is in the file."""
+class BoundHeader:
+    """The columns to read, why each other one is not, and whatever stops the header being used."""
 
-    index: int
-    header: str
-    meaning: Meaning
-    unit_index: int | None = None
-
-
-def _plain(header: str) -> str:
-    return " ".join(header.split()).casefold()
+    bindings: list[Binding]
+    unread: dict[int, Use]
+    notes: list[str]
+    faults: list[Fault]
+    vocabulary: Vocabulary
 
 
 def unique_headers(cells: Sequence[str]) -> list[str]:
@@ -51,169 +48,150 @@ def unique_headers(cells: Sequence[str]) -> list[str]:
     return headers
 
 
+def first_cells(body: Sequence[GridRow], index: int) -> list[str]:
+    """Give the first cells of a column that hold a value."""
+    cells = (cell_at(row.cells, index) for row in body)
+    return [cell.strip() for cell in islice((c for c in cells if c and not is_missing(c)), _SAMPLE)]
+
+
 class Binder:
     def __init__(self, vocabulary: Vocabulary, options: ReadOptions) -> None:
-        self._vocabulary = vocabulary
-        self._options = options
-        self._mapped = {_plain(header) for header in options.columns}
+        self.vocabulary = vocabulary
+        self.options = options
+        self._mapped = {plain(header): target for header, target in options.columns.items()}
 
     def count_known(self, cells: Sequence[str]) -> int:
         """How many different fields these cells would name if they were the header."""
         found = set()
         for cell in cells[:1000]:
-            if _plain(cell) in self._mapped:
+            if plain(cell) in self._mapped:
                 found.add(cell)
-            elif meaning := self._vocabulary.meaning(cell):
+            elif (meaning := self.vocabulary.meaning(cell)) and not meaning.column.never_read:
                 found.add(meaning.column.name)
         return len(found)
 
-    def bind(self, cells: Sequence[str], row: int) -> tuple[list[Binding], list[str], list[Fault]]:
-        """The columns to read, notes on the others, and whatever stops the header being used."""
-        headers = unique_headers(cells)
-        targets = self._targets(cells, headers)
-        case_matters = any(cell not in (cell.upper(), cell.title()) for cell in cells)
-        found, unknown, unused = [], [], []
-        has_age_min = "agemin" in (spelling_key(cell[:100].partition("(")[0]) for cell in cells)
-        for index, (cell, header) in enumerate(zip(cells, headers, strict=True)):
-            meaning = self._vocabulary.meaning(cell, case_matters)
-            if meaning and meaning.column.name == "age_max" and not has_age_min:
-                meaning = self._lone_age_max(meaning)
-            if index in targets:
-                meaning = self._mapped_meaning(header, targets[index])
-            if meaning and meaning.column.name in self._vocabulary.wanted:
-                found.append(Binding(index, header, meaning))
-            elif meaning or index in targets:
-                unused.append(header)
-            elif cell.strip():
-                unknown.append(header)
-        # A mapped column displaces one that only has the field's name.
-        mapped = {_role(each) for each in found if each.index in targets}
-        displaced = [each for each in found if each.index not in targets and _role(each) in mapped]
-        # So does `locality` displace `region`. But `species` may well hold the common name.
-        named = {_role(each) for each in found if _is_text_by_name(each)}
-        displaced += [
-            each for each in found if _role(each) in named - mapped and not _is_text_by_name(each)
-        ]
-        unused += [each.header for each in displaced]
-        bindings, faults = self._one_per_field([e for e in found if e not in displaced], row)
-        return bindings, self._notes_on_ignored(unknown, unused), faults
-
-    def _lone_age_max(self, meaning: Meaning) -> Meaning:
-        """Without `age_min` beside it, `age max` is as likely to be the maximum age."""
-        wanted = self._vocabulary.wanted
-        if "tmax" not in wanted:
-            return meaning
-        if "age_max" not in wanted:
-            return replace(meaning, column=wanted["tmax"], by_convention=True)
-        return replace(meaning, column=wanted["tmax"], doubt="this could be tmax or age_max")
-
-    def _targets(self, cells: Sequence[str], headers: Sequence[str]) -> dict[int, str]:
-        names = [
-            (header, cell.strip(), f"column {column_letters(index)}")
-            for index, (header, cell) in enumerate(zip(headers, cells, strict=True))
-        ]
-        plain_names = [{_plain(name) for name in each} for each in names]
-        targets = {}
-        for given, target in self._options.columns.items():
-            plain = _plain(given)
-            # Exact case first, so that T and t can be mapped apart.
-            matches = [index for index, each in enumerate(names) if given in each] or [
-                index for index, each in enumerate(plain_names) if plain in each
-            ]
-            if not matches:
-                raise InvalidInputError(
-                    f"The column mapping names {quoted(given)}, but the file has no such header. "
-                    f"The nearest is {quoted(nearest(given, headers))}.",
-                    "columns",
-                )
-            targets.update(dict.fromkeys(matches, target))
-        return targets
-
-    def _mapped_meaning(self, header: str, target: str) -> Meaning | None:
-        if target.strip().lower() in _IGNORE:
+    def number_named(self, label: str) -> Meaning | None:
+        """Give the meaning of a label that names, or is mapped to, one of the caller's numbers."""
+        target = self._mapped.get(plain(label))
+        meaning = self.vocabulary.meaning(label if target is None else target.replace(":", " "))
+        if meaning is None or meaning.gives_units or meaning.column.kind != "number":
             return None
-        wanted = self._vocabulary.wanted
-        name, _, qualifier = target.replace(":", "(").replace("[", "(").partition("(")
-        column = wanted.get(name.strip().lower())
-        meaning = (
-            self._vocabulary.qualified(column, qualifier)
-            if column
-            else self._vocabulary.meaning(target.replace(":", " "))
-        )
-        if meaning is None or meaning.column.name not in wanted:
-            raise InvalidInputError(
-                f"The column mapping names the unknown field {quoted(target)}. "
-                f"Did you mean {_nearest_field(name, wanted.values()) or nearest(name, wanted)}?",
-                "columns",
-            )
-        if meaning.doubt:
-            raise InvalidInputError(
-                f"In the mapping to {quoted(target)}, {meaning.doubt}.", "columns"
-            )
-        stated = self._vocabulary.unit_at_end(meaning.column, header)
-        unit = meaning.unit or stated.unit
-        # `linf_cm` names the field, so it is the unit only when nothing else gives one.
-        if unit is None and column and not self._options.default_unit(column.dimension):
-            unit = unit_in_name(column)
-        length_type = meaning.length_type or stated.length_type
-        return replace(meaning, unit=unit, length_type=length_type, by_convention=True)
+        return meaning if meaning.column.name in self.vocabulary.wanted else None
 
-    def _one_per_field(self, found: list[Binding], row: int) -> tuple[list[Binding], list[Fault]]:
-        first: dict[tuple[str, bool], Binding] = {}
+    def targets(self, cells: Sequence[str]) -> dict[int, str]:
+        """Give what each of these headers is mapped to, if it is."""
+        return targets_by_index(self.options, cells, unique_headers(cells), strict=False)
+
+    def bind(
+        self, header: GridRow, body: Sequence[GridRow], doubts: Mapping[int, str]
+    ) -> BoundHeader:
+        """Decide what each column holds. Only a mapping settles a column that is in `doubts`."""
+        headers = unique_headers(header.cells)
+        targets = targets_by_index(self.options, header.cells, headers)
+        meanings, notes = self._meanings(header.cells, body)
+        found, units, unread = [], [], dict[int, Use]()
+        for index, (name, meaning) in enumerate(zip(headers, meanings, strict=True)):
+            if index in targets:
+                meaning = mapped_meaning(self.vocabulary, self.options, name, targets[index])
+            elif meaning and index in doubts:
+                meaning = replace(meaning, doubt=doubts[index], could_be=(meaning.column.name,))
+            if meaning and meaning.gives_units:
+                units.append(Binding(index, name, meaning))
+            elif meaning and meaning.column.name in self.vocabulary.wanted:
+                found.append(Binding(index, name, meaning))
+            else:
+                unread[index] = (
+                    "ignored" if index in targets else "not used" if meaning else "unknown"
+                )
+        for each in _displaced(found, targets):
+            unread[each.index] = "unknown" if each.meaning.loose else "not used"
+        found = [each for each in found if each.index not in unread]
+        bindings, faults = self._one_per_field(found, header.number)
+        faults += self._one_per_field(units, header.number, required=False)[1]
+        bindings = with_unit_columns(bindings, units)
+        unknown = [index for index, use in unread.items() if use == "unknown"]
+        bindings, unsettled = _with_unnamed_units(bindings, unknown, header, body)
+        unread |= {each.index: "not used" for each in units}
+        unread |= {each.unit_index: "units" for each in bindings if each.unit_index is not None}
+        return BoundHeader(bindings, unread, notes, faults + unsettled, self.vocabulary)
+
+    def _meanings(
+        self, cells: Sequence[str], body: Sequence[GridRow]
+    ) -> tuple[list[Meaning | None], list[str]]:
+        case_matters = any(cell not in (cell.upper(), cell.title()) for cell in cells)
+        alone = [self.vocabulary.meaning(cell, case_matters) for cell in cells]
+        beside = Neighbours(cells, alone, self.vocabulary.wanted, lambda at: first_cells(body, at))
+        return [beside.meaning(index) for index in range(len(cells))], beside.notes
+
+    def _one_per_field(
+        self, found: list[Binding], row: int, required: bool = True
+    ) -> tuple[list[Binding], list[Fault]]:
+        first: dict[str, Binding] = {}
         faults = []
         for binding in found:
             name = binding.meaning.column.name
-            other = first.setdefault(_role(binding), binding)
+            other = first.setdefault(name, binding)
             if binding.meaning.doubt:
-                advice = f"Rename it, or map it, as in '{binding.header}={name}'"
-                faults.append(Fault(f"{binding.meaning.doubt}. {advice}.", binding.header, row))
+                faults.append(Fault(_doubt_with_advice(binding), binding.header, row))
             elif other is not binding and not other.meaning.doubt:
                 message = (
                     f"this and {quoted(other.header)} both give {name}. Remove one, or map it, "
                     f"as in '{binding.header}=ignore'."
                 )
                 faults.append(Fault(message, binding.header, row))
-        for name, column in self._vocabulary.wanted.items():
-            if column.required and (name, False) not in first:
+        for name, column in self.vocabulary.wanted.items():
+            if required and column.required and name not in first:
                 message = f"no column gives {name}. Add one, or map one, as in 'HEADER={name}'."
                 faults.append(Fault(message, row=row))
-        bindings = [
-            replace(each, unit_index=units.index) if (units := first.get((name, True))) else each
-            for (name, gives_units), each in first.items()
-            if not gives_units
-        ]
-        return bindings, faults
-
-    def _notes_on_ignored(self, unknown: Sequence[str], unused: Sequence[str]) -> list[str]:
-        notes = []
-        for header in unknown[:_MOST_SUGGESTIONS]:
-            near = _nearest_field(header, self._vocabulary.wanted.values())
-            hint = f"; the nearest known name is {near}" if near else ""
-            notes.append(f"Ignored the unknown column {quoted(header)}{hint}.")
-        if others := [*unknown[_MOST_SUGGESTIONS:], *unused]:
-            notes.append(f"Columns not used: {listed([quoted(each) for each in others], 40)}.")
-        return notes
+        return list(first.values()), faults
 
 
-def _role(binding: Binding) -> tuple[str, bool]:
-    return binding.meaning.column.name, binding.meaning.gives_units
+def _doubt_with_advice(binding: Binding) -> str:
+    header, meaning = binding.header, binding.meaning
+    if not meaning.could_be:
+        return f"{meaning.doubt}. To leave the column out, map it, as in '{header}=ignore'."
+    choices = " or ".join(f"'{header}={name}'" for name in (*meaning.could_be, "ignore"))
+    return f"{meaning.doubt}. Rename it, or map it, as in {choices}."
 
 
-def _is_text_by_name(binding: Binding) -> bool:
-    column = binding.meaning.column
-    is_named = spelling_key(binding.header) == spelling_key(column.name)
-    return is_named and column.kind == "text" and column.name != "species"
+def _displaced(found: Sequence[Binding], targets: Mapping[int, str]) -> list[Binding]:
+    """The columns that give way to one with a better claim to their field."""
+
+    def claim(binding: Binding) -> int:
+        column = binding.meaning.column
+        is_named = spelling_key(binding.header) == spelling_key(column.name)
+        if binding.index in targets:
+            return 3
+        # `locality` displaces `region`. But `species` may well hold the common name.
+        if is_named and column.kind == "text" and column.name != "species":
+            return 2
+        return 0 if binding.meaning.loose else 1
+
+    best: dict[str, int] = {}
+    for each in found:
+        name = each.meaning.column.name
+        best[name] = max(best.get(name, 0), claim(each))
+    return [each for each in found if claim(each) < best[each.meaning.column.name]]
 
 
-def _nearest_field(text: str, columns: Iterable[Column]) -> str | None:
-    """The field with the spelling most like `text`, if any is at all like it."""
-    fields = {
-        spelling_key(spelling): column.name
-        for column in columns
-        for spelling in (*column.spellings, column.name)
-    }
-    key = spelling_key(text[:100].partition("(")[0])
-    match = process.extractOne(
-        key, list(fields), scorer=JaroWinkler.similarity, score_cutoff=_LEAST_LIKENESS
-    )
-    return fields[match[0]] if match else None
+def _with_unnamed_units(
+    bindings: list[Binding], unknown: Sequence[int], header: GridRow, body: Sequence[GridRow]
+) -> tuple[list[Binding], list[Fault]]:
+    """Use the unknown columns that hold units, where it is plain which column they serve."""
+    called_unit = {i for i in unknown if {"unit", "units"} & set(words(header.cells[i][:100]))}
+    faults = []
+    for index in unknown:
+        dimension = dimension_held(first_cells(body, index), index in called_unit)
+        served = measured_in(bindings, dimension) if dimension else []
+        if len(called_unit) > 1:
+            served = [each for each in served if each.index == index - 1] or served
+        if len(served) == 1 and spelling_key(header.cells[index][:100]) in ("unit", "units"):
+            bindings = [replace(e, unit_index=index) if e is served[0] else e for e in bindings]
+        elif served:
+            name, field = unique_headers(header.cells)[index], served[0].meaning.column.name
+            message = (
+                f"this holds units, but does not say of what. Map it, as in '{name}={field} unit', "
+                f"'{name}={dimension} unit' for every {dimension}, or '{name}=ignore'."
+            )
+            faults.append(Fault(message, name, header.number))
+    return bindings, faults

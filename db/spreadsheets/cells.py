@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from itertools import compress, count, repeat
 
 from db.errors import quoted
-from db.spreadsheets.binding import Binding
 from db.spreadsheets.formula_guard import restore
-from db.spreadsheets.grid import WORKBOOK_NUMBERS
+from db.spreadsheets.grid import WORKBOOK_NUMBERS, NumberCell, RichCell
+from db.spreadsheets.headers import Binding
 from db.spreadsheets.numbers import WORKBOOK_STYLE, CellError, NumberStyle, split_quantity
 from db.spreadsheets.options import ReadOptions
 from db.spreadsheets.table import Value
@@ -22,6 +23,7 @@ _SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0 ]+[!?]|#{3,}|Err:\d{3}")
 _INVISIBLE = str.maketrans(
     {**dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\xad"), **dict.fromkeys("\xa0\u202f", " ")}
 )
+_OR_MORE = re.compile(r"(\d+) ?(?:\+|plus)|(?:≥|>=) ?(\d+)", re.IGNORECASE)
 _PLAIN = {mark: re.compile(rf"-?[0-9]{{1,20}}(?:[{mark}][0-9]{{1,40}})?") for mark in ".,"}
 
 
@@ -58,6 +60,10 @@ class CellReader:
         """Each cell's value, None where it is missing or faulty, and the faults by position."""
         # A workbook's number 1.234 and its text "1.234" are equal as strings, but may read apart.
         kinds = set(map(type, compress(cells, cells)))
+        # Among counts, or beside a workbook's true numbers, the text 1.064 may well be a thousand.
+        is_size = self.column.dimension in ("length", "weight")
+        if self.column.counts or (is_size and NumberCell in kinds):
+            self._style = replace(self._style, lone_point_is_decimal=False)
         keys: Sequence[Hashable] = cells
         if unit_cells or len(kinds) > 1:
             keys = list(zip(cells, map(type, cells), unit_cells or repeat(""), strict=False))
@@ -76,6 +82,11 @@ class CellReader:
         is_text = self.column.kind == "text"
         style = WORKBOOK_STYLE if isinstance(cell, WORKBOOK_NUMBERS) else self._style
         unit = self.binding.meaning.unit or self._default_unit
+        if isinstance(cell, RichCell) and not is_text and not is_missing(cell):
+            raise CellError(
+                f"{quoted(cell)} is in several styles of text, so part of it may be a raised "
+                "footnote mark or struck out: type the number alone"
+            )
         # Nearly every number is plain, and needs none of the work below.
         if unit and style.mark and not unit_cell and _PLAIN[style.mark].fullmatch(cell):
             self.units_met[unit.name] = unit
@@ -90,6 +101,9 @@ class CellReader:
         text = restore(text)
         if is_text:
             return Value(text, text)
+        if self.column.open_ended and (match := _OR_MORE.fullmatch(text)):
+            value = self._read_number(match[1] or match[2], unit_cell, style)
+            return value._replace(printed=text, or_more=True)
         return self._read_number(text, unit_cell, style)
 
     def _read_number(self, text: str, unit_cell: str, style: NumberStyle) -> Value:

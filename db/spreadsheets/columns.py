@@ -18,12 +18,25 @@ class Column:
     spellings: tuple[str, ...] = ()
     required: bool = False
     """Whether a file without this column is refused."""
+    counts: bool = False
+    """It holds numbers of fish, so `1.064` is no plain decimal and `(kg)` is no harmless remark."""
+    open_ended: bool = False
+    """A cell may be `11+`."""
+    decisive: bool = False
+    """Without it a row gets another answer, so an unread column that could hold it is a doubt."""
+    once: bool = False
+    """One of its values is one measurement, which reshaping must not copy to several rows."""
+    never_read: bool = False
 
 
 FIELD_DATA = data_file("fields.toml")
 STANDARD_COLUMNS = {
     name: Column(name, **{**entry, "spellings": tuple(entry.get("spellings", ()))})
     for name, entry in FIELD_DATA["fields"].items()
+}
+OTHER_COLUMNS = {
+    name: Column(name, **{**entry, "spellings": tuple(entry["spellings"])}, never_read=True)
+    for name, entry in FIELD_DATA["others"].items()
 }
 
 

@@ -19,6 +19,12 @@ class PercentCell(str):
     __slots__ = ()
 
 
+class RichCell(str):
+    """A workbook's text in several styles, such as a number with a raised footnote mark."""
+
+    __slots__ = ()
+
+
 WORKBOOK_NUMBERS = (NumberCell, PercentCell)
 
 
@@ -45,6 +51,11 @@ class Grid:
     delimiter: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+
+
+def cell_at(cells: Sequence[str], index: int | None) -> str:
+    """Give the cell at an index, or a blank if the row does not reach it."""
+    return cells[index] if index is not None and index < len(cells) else ""
 
 
 def column_letters(index: int) -> str:

@@ -4,11 +4,35 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from db.errors import quoted
-from db.spreadsheets.columns import FIELD_DATA, STANDARD_COLUMNS, Column
-from db.spreadsheets.units import Unit, find_unit, is_any_unit, spelling_key, unit_names, words
+from rapidfuzz.distance import OSA
 
+from db.errors import quoted
+from db.spreadsheets.columns import FIELD_DATA, OTHER_COLUMNS, STANDARD_COLUMNS, Column
+from db.spreadsheets.units import (
+    Unit,
+    data_file,
+    find_unit,
+    is_any_unit,
+    spelling_key,
+    unit_names,
+    words,
+)
+
+WORDS = {kind: frozenset(each) for kind, each in data_file("words.toml").items()}
 _LONGEST_HEADER = 120
+_IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)")
+_CAPITAL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+# `Age unit` gives the unit of every age, and not only of the field `age`.
+_UNITS_OF_ALL = {
+    **dict.fromkeys(("age", "time"), "age"),
+    **dict.fromkeys(("length", "size"), "length_cm"),
+    **dict.fromkeys(("weight", "mass"), "weight_g"),
+    **{"rate": "m", "fraction": "gsi"},
+}
+_UNIT_HEADER = re.compile(r"(?:units? (?:of |for )?(.+))|(?:(.+?) ?units?)")
+_NOT_INSTANTANEOUS = (
+    "M must be an instantaneous rate, not a share that dies. For a yearly share A, M = -ln(1 - A)"
+)
 _BRACKETED = re.compile(r"([^(\[]+)[(\[](.*)")
 _FIRST_LETTER = re.compile(r"([A-Za-z])(?:[\s_.,/]+|(?=[°º]))(.+)")
 _LENGTH_TYPES = {
@@ -30,6 +54,73 @@ class Meaning:
     """The header is a bare symbol such as T, so the reading deserves a note."""
     gives_units: bool = False
     """The column holds the unit of each row's value, as `Linf unit` does."""
+    for_dimension: bool = False
+    """Those units serve every field of the dimension, as those of `Age unit` do."""
+    could_be: tuple[str, ...] = ()
+    """The fields that may be proposed to settle the doubt. None is another quantity."""
+    loose: bool = False
+    """The header has words beyond the field's name, so it gives way to one that has not."""
+
+
+@dataclass(frozen=True)
+class Binding:
+    """Where a field is in the file."""
+
+    index: int
+    header: str
+    meaning: Meaning
+    unit_index: int | None = None
+
+
+def has_word(header: str, *kinds: str) -> bool:
+    """Tell whether a header has a word from any of these lists of `words.toml`."""
+    text = header[:_LONGEST_HEADER]
+    parts = {*words(text), *words(_CAPITAL.sub(" ", text))}
+    parts |= {part.rstrip("0123456789") for part in parts}
+    return any(parts & WORDS[kind] for kind in kinds)
+
+
+def units_named(header: str) -> list[str]:
+    """List the units that a header names in brackets, at its end, or after "in" or "per"."""
+    text = header[-_LONGEST_HEADER:]
+    parts = words(text)
+    bracketed = [
+        part.strip() for each in _IN_BRACKETS.findall(text) for part in re.split("[,;]", each)
+    ]
+    endings = [" ".join(parts[at:]) for at in range(max(len(parts) - 3, 1), len(parts))]
+    endings += [parts[at + 1] for at in range(len(parts) - 1) if parts[at] in ("in", "per")]
+    endings += [part for part in parts if part in ("monthly", "weekly", "daily", "months", "days")]
+    # A lone letter may be a sex or a symbol, and "in" a word.
+    found = [each for each in bracketed if each not in ("F", "M")]
+    found += [each for each in endings if each == "g" or (len(each) > 1 and each != "in")]
+    return [each for each in found if is_any_unit(each)]
+
+
+def wrong_unit(column: Column, header: str) -> str | None:
+    """Say why the unit that a header names rules out this field, if it does."""
+    named = units_named(header)
+    if column.counts:
+        is_scaled = has_word(header, "not_a_count") or "%" in header
+        return "counts must be numbers of fish" if named or is_scaled else None
+    if column.name == "lw_a":
+        parts = [part for part in words(header[:_LONGEST_HEADER]) if part not in ("g", "cm")]
+        if any(
+            find_unit("length", part) or find_unit("weight", part) for part in parts if part != "in"
+        ):
+            return (
+                "lw_a must be for weight in g and length in cm. For mm, multiply it by 10^lw_b; "
+                "for kg, by 1000"
+            )
+    if not column.dimension or not named or any(find_unit(column.dimension, n) for n in named):
+        return None
+    if column.dimension == "rate" and column.name[0] == "m" and find_unit("fraction", named[0]):
+        return _NOT_INSTANTANEOUS
+    return _not_a_unit(column, named[0])
+
+
+def _not_a_unit(column: Column, text: str) -> str:
+    units = ", ".join(unit_names(column.dimension)) if column.dimension else "none"
+    return f"{quoted(text)} is not a unit of {column.name} ({units})"
 
 
 def unit_and_length_type(column: Column, text: str) -> tuple[Unit | None, str | None] | None:
@@ -49,7 +140,7 @@ def unit_and_length_type(column: Column, text: str) -> tuple[Unit | None, str | 
 
 def unit_in_name(column: Column) -> Unit | None:
     """The unit that a field's own name states, as `linf_cm` does."""
-    _, underscore, ending = column.name.rpartition("_")
+    _, underscore, ending = column.name.removesuffix("_low").removesuffix("_high").rpartition("_")
     return find_unit(column.dimension, ending) if underscore else None
 
 
@@ -58,9 +149,9 @@ class Vocabulary:
 
     def __init__(self, columns: Sequence[Column]) -> None:
         self.wanted = {column.name: column for column in columns}
-        self._known = {**STANDARD_COLUMNS, **self.wanted}
+        self._known = {**OTHER_COLUMNS, **STANDARD_COLUMNS, **self.wanted}
         self._by_key: dict[str, Column] = {}
-        for group in (STANDARD_COLUMNS, self.wanted):
+        for group in (OTHER_COLUMNS, STANDARD_COLUMNS, self.wanted):
             for name in group:
                 column = self._known[name]
                 self._by_key.update({spelling_key(each): column for each in column.spellings})
@@ -78,6 +169,8 @@ class Vocabulary:
     def _work_out(self, header: str, case_matters: bool) -> Meaning | None:
         bracketed = _BRACKETED.fullmatch(" ".join(header.split()))
         name, bracket = (bracketed[1].strip(), bracketed[2]) if bracketed else (header, "")
+        if units := self._unit_column(name):
+            return units
         if symbol := self._symbol(name, bracket, case_matters):
             return symbol
         # "M (SE)" is a spelling of m_se, but "t (m)" and "L (m)" are not tm and Lm.
@@ -85,10 +178,55 @@ class Vocabulary:
             name, bracket = header, ""
         if named := self._named(words(name), bracket):
             return named
+        plain = [word for word in words(name) if word not in WORDS["neutral"]]
+        if plain != words(name) and (named := self._named(plain, bracket)):
+            return replace(named, loose=True, by_convention=True)
         lettered = _FIRST_LETTER.fullmatch(name)
         if lettered and (is_any_unit(lettered[2]) or is_any_unit(lettered[2].removeprefix("in"))):
             return self._symbol(lettered[1], f"{lettered[2]} {bracket}", case_matters)
         return None
+
+    def _unit_column(self, name: str) -> Meaning | None:
+        match = _UNIT_HEADER.fullmatch(" ".join(words(name)))
+        key = spelling_key(match[1] or match[2]) if match else ""
+        if key in _UNITS_OF_ALL:
+            return Meaning(self._known[_UNITS_OF_ALL[key]], gives_units=True, for_dimension=True)
+        column = self._by_key.get(key)
+        return Meaning(column, gives_units=True) if column and column.dimension else None
+
+    def misspelt(self, header: str) -> str | None:
+        """Find the wanted field of which a header is a misspelling, as `tmx` is.
+
+        The first letter must be right, since it tells Lmax and Wmax from tmax.
+        """
+        typed = spelling_key(header[:_LONGEST_HEADER].partition("(")[0])
+        near = [
+            (slips, column.name)
+            for key, column in self._by_key.items()
+            if column.name in self.wanted and len(key) > 3 and key[0] == typed[:1]
+            if (slips := OSA.distance(typed, key))
+            <= (2 if len(key) > 7 or key[:3] == typed[:3] else 1)
+        ]
+        return min(near, key=lambda each: each[0])[1] if near else None
+
+    def mentioned(self, header: str) -> str | None:
+        """Find the wanted number that a header misspells, or names among other words."""
+        parts = words(_CAPITAL.sub(" ", header[:_LONGEST_HEADER]))
+        runs = [
+            "".join(parts[start : start + size])
+            for size in range(min(len(parts), 5), 0, -1)
+            for start in range(len(parts) - size + 1)
+        ]
+        for run in runs:
+            if run not in ("to", "age", "m") and (column := self._by_key.get(run)):
+                if column.name in self.wanted and column.kind == "number":
+                    return column.name
+                if column.never_read and len(run) > 1:
+                    return None
+        if {"age", "ages"} & set(parts) and {"max", "maximum", "oldest"} & set(parts):
+            return "tmax" if "tmax" in self.wanted else None
+        name = self.misspelt(header)
+        return name if name and self.wanted[name].kind == "number" else None
 
     def _named(self, name: list[str], bracket: str) -> Meaning | None:
         for length in range(len(name), 0, -1):
@@ -96,10 +234,10 @@ class Vocabulary:
             if column is None:
                 continue
             rest = " ".join(name[length:])
-            if rest in ("unit", "units") and column.dimension:
-                return Meaning(column, gives_units=True)
             if rest and (column.kind == "text" or not column.dimension):
-                continue
+                if column.name != "lw_a" or not all(map(is_any_unit, name[length:])):
+                    continue
+                return self.qualified(column, f"{rest} {bracket}")
             if rest and not unit_and_length_type(column, rest) and not is_any_unit(rest):
                 continue
             meaning = self.qualified(column, f"{rest} {bracket}")
@@ -117,8 +255,11 @@ class Vocabulary:
 
     def qualified(self, column: Column, qualifier: str) -> Meaning:
         """Read what follows a column's name, such as its unit."""
-        if column.kind == "text" or not column.dimension:
+        header = f"{column.name} ({qualifier.strip(' )]')})"
+        if column.kind == "text":
             return Meaning(column)
+        if not column.dimension:
+            return Meaning(column, doubt=wrong_unit(column, header))
         if understood := unit_and_length_type(column, qualifier):
             return Meaning(column, *understood)
         # A header may repeat itself, as "Maximum age (tmax, years)" does.
@@ -126,10 +267,13 @@ class Vocabulary:
         others = [part for part in parts if self._by_key.get(spelling_key(part)) is not column]
         if understood := unit_and_length_type(column, " ".join(others)):
             return Meaning(column, *understood)
+        if cause := wrong_unit(column, header):
+            return Meaning(column, doubt=cause)
+        could_be = "dry_weight_g" if "dry" in words(qualifier) else column.name
         return Meaning(
             column,
-            doubt=f"{quoted(qualifier.strip(' )]'))} is not a unit of {column.name} "
-            f"({', '.join(unit_names(column.dimension))})",
+            doubt=_not_a_unit(column, qualifier.strip(" )]")),
+            could_be=(could_be,) if could_be in self.wanted else (),
         )
 
     @staticmethod
@@ -152,5 +296,9 @@ class Vocabulary:
             if len(fitting) == 1:
                 return replace(self.qualified(fitting[0], qualifier), by_convention=True)
             column = next((each for each in fitting if each.name in self.wanted), fitting[0])
-            return Meaning(column, doubt=f"this could be {' or '.join(symbol['could_be'])}")
+            return Meaning(
+                column,
+                doubt=f"this could be {' or '.join(symbol['could_be'])}",
+                could_be=tuple(name for name in symbol["could_be"] if name in self.wanted),
+            )
         return None

@@ -6,11 +6,10 @@ from dataclasses import replace
 from itertools import pairwise
 
 from db.errors import Fault, quoted
-from db.spreadsheets.binding import Binding
 from db.spreadsheets.cells import is_missing
 from db.spreadsheets.delimited import HeaderScore
-from db.spreadsheets.grid import Grid, GridRow, rows_named
-from db.spreadsheets.headers import unit_and_length_type
+from db.spreadsheets.grid import Grid, GridRow, cell_at, rows_named
+from db.spreadsheets.headers import Binding, unit_and_length_type, wrong_unit
 from db.spreadsheets.numbers import looks_numeric
 from db.spreadsheets.options import SPARE_ROWS
 
@@ -19,16 +18,19 @@ _FOOTNOTE = re.compile(
     r"|#(?![A-Z/0 ]+[!?]|N/A|##|\d)|[*†‡©]|\(?\d+ (?:rows|records)\b|end of ",
     re.IGNORECASE,
 )
+_STATED_UNIT = re.compile(
+    r"(?P<rate>(?:\bper |/ ?)(?:month|week|day)\b|\b(?:month|week|day|d) ?\^?(?:-1|⁻¹)"
+    r"|\b(?:monthly|weekly|daily) (?:rate|value|mortalit|natural|growth|M\b|K\b))"
+    r"|(?P<time>(?:\bin |[(\[]|[:=] ?|^)(?:months|weeks|days)\b)"
+    r"|(?P<temperature>[°º] ?F\b|fahrenheit|kelvin)",
+    re.IGNORECASE,
+)
 _SUMMARY = re.compile(r"(?:(?:grand )?totals?|sum|mean|average|median|sd|min|max):?", re.IGNORECASE)
 
 
 def filled(cells: Sequence[str]) -> list[str]:
     """Keep the cells that hold anything, stripped."""
     return [text for cell in cells if (text := cell.strip())]
-
-
-def _cell_at(cells: Sequence[str], index: int | None) -> str:
-    return cells[index] if index is not None and index < len(cells) else ""
 
 
 def find_header(grid: Grid, score: HeaderScore) -> tuple[int, int]:
@@ -64,7 +66,7 @@ def apply_unit_row(
     updated, faults = [], []
     any_unit = False
     for binding in bindings:
-        meaning, cell = binding.meaning, _cell_at(row.cells, binding.index)
+        meaning, cell = binding.meaning, cell_at(row.cells, binding.index)
         # A header merged down into this row repeats here.
         if meaning.column.dimension and not is_missing(cell) and cell.strip() != binding.header:
             unit, length_type = unit_and_length_type(meaning.column, cell[:100]) or (None, None)
@@ -78,15 +80,19 @@ def apply_unit_row(
             meaning = replace(
                 meaning, unit=unit or meaning.unit, length_type=length_type or meaning.length_type
             )
+        elif not meaning.column.dimension and (
+            cause := wrong_unit(meaning.column, f"({cell[:100]})")
+        ):
+            any_unit = True
+            faults.append(Fault(cause, binding.header, row.number))
         updated.append(replace(binding, meaning=meaning))
     return (updated, faults) if any_unit else None
 
 
 def data_rows(
-    header: GridRow, body: Sequence[GridRow], bindings: Sequence[Binding]
-) -> tuple[list[GridRow], list[str]]:
-    """The body without its footer, comments and repeated headers, and notes that name those."""
-    numeric = [each.index for each in bindings if each.meaning.column.kind == "number"]
+    header: GridRow, body: Sequence[GridRow], numeric: Sequence[int]
+) -> tuple[list[GridRow], list[GridRow], list[str]]:
+    """Split the data from its footer, comments and repeated headers, with notes that name those."""
     end = len(body)
     while end and len(body) - end < SPARE_ROWS and _could_be_footer(body[end - 1], numeric):
         end -= 1
@@ -103,16 +109,41 @@ def data_rows(
         first = row.cells[0].strip()
         is_comment = first.startswith("# ") and not _has_numbers(row, numeric)
         if is_comment or (first == header.cells[0].strip() and filled(row.cells) == titles):
-            skipped.append(row.number)
+            skipped.append(row)
         else:
             rows.append(row)
     if skipped:
-        notes.append(f"Ignored comments or repeated headers in {rows_named(skipped)}.")
-    return rows, notes
+        named = rows_named([row.number for row in skipped])
+        notes.append(f"Ignored comments or repeated headers in {named}.")
+    return rows, [*(row for row in skipped if filled(row.cells) != titles), *body[end:]], notes
+
+
+def units_in_remarks(remarks: Sequence[GridRow], bindings: Sequence[Binding]) -> list[Fault]:
+    """Find the titles and footnotes that state a unit other than the one that would be assumed."""
+    faults = {}
+    unitless = [each for each in bindings if not each.meaning.unit and each.unit_index is None]
+    for row in remarks if unitless else ():
+        for match in _STATED_UNIT.finditer(" ".join(filled(row.cells))[:2000]):
+            kind = match.lastgroup or ""
+            # "In months" may be said of rates too, where there are no ages.
+            alike = [each for each in unitless if each.meaning.column.dimension == kind] or [
+                each
+                for each in unitless
+                if (kind, each.meaning.column.dimension) == ("time", "rate")
+                and not any(other.meaning.column.dimension == "time" for other in bindings)
+            ]
+            for binding in alike:
+                column = binding.meaning.column
+                message = (
+                    f"this has no unit, but row {row.number} says {quoted(match[0])}. Put its unit "
+                    f"in the header, or map it, as in '{binding.header}={column.name} (UNIT)'."
+                )
+                faults[binding.index] = Fault(message, binding.header)
+    return list(faults.values())
 
 
 def _has_numbers(row: GridRow, numeric: Sequence[int]) -> bool:
-    return any(looks_numeric(_cell_at(row.cells, index)) for index in numeric)
+    return any(looks_numeric(cell_at(row.cells, index)) for index in numeric)
 
 
 def _could_be_footer(row: GridRow, numeric: Sequence[int]) -> bool:
@@ -139,7 +170,23 @@ def _starts_footer(
     )
 
 
-def misalignment(cells: Sequence[str], width: int, delimiter: str) -> str | None:
+def misaligned(body: Sequence[GridRow], width: int, delimiter: str) -> dict[int, str]:
+    """The cause, by position in `body`, for each row whose cells are not under their headers."""
+    if _all_end_with_delimiters(body, width):
+        width = len(body[0].cells)
+    causes = (_misalignment(row.cells, width, delimiter) for row in body)
+    return {position: cause for position, cause in enumerate(causes) if cause}
+
+
+def _all_end_with_delimiters(body: Sequence[GridRow], width: int) -> bool:
+    """Whether the rows, unlike the header, all end in the same run of empty cells."""
+    lengths = {len(row.cells) for row in body}
+    if len(lengths) > 1 or len(body[0].cells) <= width:
+        return False
+    return not any(filled(row.cells[width:]) for row in body)
+
+
+def _misalignment(cells: Sequence[str], width: int, delimiter: str) -> str | None:
     """Why a delimited row's cells cannot be trusted to lie under their headers, if so."""
     if len(cells) > width:
         split_number = delimiter == "," and any(

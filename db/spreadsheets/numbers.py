@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -36,6 +36,7 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _INEXACT = re.compile(r"(?:[<>≤≥~≈]|ca?\.? ?\d|approx|about).*|.*\d.*\+", re.IGNORECASE)
+_ROUGH = re.compile(r"(?:[<>≤≥~≈=]+|ca?\.?)? ?(-?[0-9]*[.,]?[0-9]+)(?:[\W\d].{0,20}|[a-z]{0,6})")
 MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -78,6 +79,18 @@ def looks_numeric(cell: str) -> bool:
         return split_quantity(cell.strip()).unit is None
     except CellError:
         return False
+
+
+def rough_number(cell: str) -> float | None:
+    """Give the size of a cell such as `30`, `>30` or `30 yr`, to judge an unread column."""
+    match = _ROUGH.fullmatch(cell.strip()) if len(cell) <= _LONGEST else None
+    return float(match[1].replace(",", ".")) if match and not _DATE.fullmatch(match[0]) else None
+
+
+def is_row_numbering(cells: Sequence[str], least: int) -> bool:
+    """Tell whether at least this many cells run 1, 2, 3 or 0, 1, 2 and so on."""
+    start = 0 if cells and cells[0] == "0" else 1
+    return len(cells) >= least and all(cell == str(n) for n, cell in enumerate(cells, start))
 
 
 def _possible_marks(number: str) -> list[str]:

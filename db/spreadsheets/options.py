@@ -46,14 +46,15 @@ class Limits:
 
 def parse_column_mapping(pairs: Iterable[str]) -> dict[str, str]:
     """Turn texts such as `Asymptote=linf (mm)` into the mapping of `ReadOptions.columns`."""
-    mapping = {}
+    mapping: dict[str, str] = {}
     for pair in pairs:
         header, equals, target = pair.rpartition("=")
         if not equals or not header.strip():
             raise InvalidInputError(
                 f"Write the column mapping {pair!r} as HEADER=FIELD.", "columns"
             )
-        mapping[header.strip()] = target.strip()
+        if mapping.setdefault(header.strip(), target.strip()) != target.strip():
+            raise InvalidInputError(f"The column {header.strip()!r} is mapped twice.", "columns")
     return mapping
 
 
@@ -79,6 +80,9 @@ class ReadOptions(BaseModel):
     )
     weight_unit: Literal["mg", "g", "kg", "lb"] | None = Field(
         None, description="The unit of weights whose header names none."
+    )
+    layout: Literal["rows", "long", "parameters_in_rows", "stocks_in_columns"] | None = Field(
+        None, description="How the table is laid out. `rows` is one row for each stock or record."
     )
 
     def default_unit(self, dimension: str | None) -> str | None:
@@ -106,7 +110,7 @@ class ReadOptions(BaseModel):
     def _blank_is_unset(cls, value: object) -> object:
         return str(value) if isinstance(value, int) else value or None
 
-    @field_validator("decimal", "length_unit", "weight_unit", mode="before")
+    @field_validator("decimal", "length_unit", "weight_unit", "layout", mode="before")
     @classmethod
     def _any_case(cls, value: object) -> object:
         if not isinstance(value, str):

@@ -3,24 +3,30 @@
 import gzip
 import io
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from db.errors import Fault, InvalidInputError, listed, quoted, refuse_if_any
 from db.spreadsheets import layout
-from db.spreadsheets.binding import Binder, Binding, unique_headers
+from db.spreadsheets.binding import Binder, BoundHeader, first_cells, unique_headers
 from db.spreadsheets.columns import Column
 from db.spreadsheets.delimited import HeaderScore, read_delimited
-from db.spreadsheets.grid import Grid, GridRow, as_cell, rows_named
-from db.spreadsheets.headers import Vocabulary
+from db.spreadsheets.grid import Grid, GridRow, as_cell, cell_at
+from db.spreadsheets.headers import Binding, Vocabulary
 from db.spreadsheets.numbers import looks_numeric
 from db.spreadsheets.options import Limits, ReadOptions
+from db.spreadsheets.reading import FIRST_ROWS, ColumnReading, Reading
+from db.spreadsheets.reshaping import arrange
+from db.spreadsheets.reshaping.shape import Shape
 from db.spreadsheets.table import UNREADABLE, Row, Table
-from db.spreadsheets.typed_rows import type_rows
+from db.spreadsheets.typed_rows import TypedRows, type_rows
+from db.spreadsheets.unit_columns import with_inherited_units
 from db.spreadsheets.workbook import is_workbook, read_workbook
 
 _CHUNK = 1 << 20
+_MOST_SUGGESTIONS = 100
 
 
 def read_grid(
@@ -44,27 +50,21 @@ def read_table(
     """The file's rows, with a value in standard units for each of `columns` that a row gives."""
     options, limits = options or ReadOptions(), limits or Limits()
     binder = Binder(Vocabulary(columns), options)
-    grid = _read_grid(data, options, limits, binder.count_known)
-    position, _ = layout.find_header(grid, binder.count_known)
-    header, body, notes = _split_at_header(grid, position)
-
-    bindings, binding_notes, faults = _bind(binder, header, columns)
-    if body and (with_units := layout.apply_unit_row(body[0], bindings)):
-        notes.append(f"Took units from row {body[0].number}.")
-        bindings, faults, body = with_units[0], faults + with_units[1], body[1:]
-    refuse_if_any(faults, UNREADABLE)
-
-    body, footer_notes = layout.data_rows(header, body, bindings)
-    if not body:
-        raise InvalidInputError(f"The table has a header (row {header.number}) but no rows.")
-    limits.check_rows(len(body), spare=0)
-    limits.check_cells(len(body) * len(header.cells))
-    headers = unique_headers(header.cells)
-    rows, value_notes = type_rows(header, body, bindings, grid.delimiter, options)
-    _refuse_second_table(rows, bindings, binder.count_known)
-    notes += [*binding_notes, *_unheaded(header, headers, body, bindings), *footer_notes]
-    fields = {each.meaning.column.name: each.header for each in bindings}
-    return Table(tuple(rows), tuple(headers), fields, (*notes, *value_notes))
+    shape = arrange(_read_grid(data, options, limits, binder.count_known), binder, limits)
+    shape, bound = _bind(shape, binder)
+    _refuse_header(shape, bound, columns)
+    if shape.layout == "rows":
+        numeric = [each.index for each in bound.bindings if each.meaning.column.kind == "number"]
+        body, skipped, notes = layout.data_rows(shape.header, shape.body, numeric)
+        remarks = [*shape.remarks, *skipped]
+        shape = replace(shape, body=body, remarks=remarks, notes=[*shape.notes, *notes])
+    if not shape.body:
+        raise InvalidInputError(f"The table has a header (row {shape.header.number}) but no rows.")
+    limits.check_rows(len(shape.body), spare=0)
+    refuse_if_any(layout.units_in_remarks(shape.remarks, bound.bindings), UNREADABLE)
+    table = _table(shape, bound, options)
+    _refuse_second_table(table.rows, bound.bindings, binder.count_known)
+    return table
 
 
 def read_frame(
@@ -72,32 +72,104 @@ def read_frame(
     columns: Sequence[Column],
     options: ReadOptions,
     limits: Limits,
-    note_unread: bool = True,
 ) -> Table:
-    """Read a DataFrame by the same headers and units as a file. Every row is kept."""
+    """Read a DataFrame by the same headers, units and layouts as a file.
+
+    Unless it has to be reshaped, every row is kept.
+    """
     limits.check_rows(len(frame), spare=0)
+    binder = Binder(Vocabulary(columns), options)
     header = GridRow(0, [str(name) for name in frame.columns])
-    bindings, notes, faults = _bind(Binder(Vocabulary(columns), options), header, columns)
-    refuse_if_any(faults, UNREADABLE)
     cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     body = [GridRow(number, list(map(as_cell, row))) for number, row in enumerate(cells, 1)]
-    rows, value_notes = type_rows(header, body, bindings, None, options)
-    fields = {each.meaning.column.name: each.header for each in bindings}
-    notes = [*notes, *value_notes] if note_unread else value_notes
-    return Table(tuple(rows), tuple(unique_headers(header.cells)), fields, tuple(notes))
+    shape = Shape(header, body, None)
+    filled = [row for row in (header, *body) if any(map(str.strip, row.cells))]
+    if options.layout != "rows" and len(filled) > 1:
+        reshaped = arrange(Grid(filled), binder, limits)
+        shape = shape if reshaped.layout == "rows" else reshaped
+    shape, bound = _bind(shape, binder, unit_row=False)
+    _refuse_header(shape, bound, columns)
+    return _table(shape, bound, options)
 
 
-def _bind(
-    binder: Binder, header: GridRow, columns: Sequence[Column]
-) -> tuple[list[Binding], list[str], list[Fault]]:
-    bindings, notes, faults = binder.bind(header.cells, header.number)
-    if not bindings:
+def describe_table(
+    data: bytes, columns: Sequence[Column], options: ReadOptions, limits: Limits
+) -> Reading:
+    """Say how a file's columns would be read, even if something in them stops the reading."""
+    binder = Binder(Vocabulary(columns), options)
+    shape = arrange(_read_grid(data, options, limits, binder.count_known), binder, limits)
+    return _reading(*_bind(shape, binder), units={})
+
+
+def _bind(shape: Shape, binder: Binder, unit_row: bool = True) -> tuple[Shape, BoundHeader]:
+    if shape.used_up:
+        mapping = {k: v for k, v in binder.options.columns.items() if k not in shape.used_up}
+        binder = Binder(binder.vocabulary, binder.options.model_copy(update={"columns": mapping}))
+    bound = binder.bind(shape.header, shape.body, shape.doubts)
+    may_have_units = unit_row and shape.body and not shape.cell_rows
+    if may_have_units and (found := layout.apply_unit_row(shape.body[0], bound.bindings)):
+        notes = [*shape.notes, f"Took units from row {shape.body[0].number}."]
+        shape = replace(shape, body=shape.body[1:], notes=notes)
+        bound = replace(bound, bindings=found[0], faults=bound.faults + found[1])
+    return shape, replace(bound, bindings=with_inherited_units(bound.bindings))
+
+
+def _refuse_header(shape: Shape, bound: BoundHeader, columns: Sequence[Column]) -> None:
+    header = shape.header
+    if not bound.bindings:
         raise InvalidInputError(
             f"No header names a known column. {f'Row {header.number}' if header.number else 'It'} "
             f"has {listed([quoted(cell) for cell in layout.filled(header.cells)])}. Use names such "
             f"as {listed([column.name for column in columns], 12)}, or give a column mapping."
         )
-    return bindings, notes, faults
+    refuse_if_any(bound.faults, UNREADABLE)
+
+
+def _table(shape: Shape, bound: BoundHeader, options: ReadOptions) -> Table:
+    headers = unique_headers(shape.header.cells)
+    typed = type_rows(shape, bound.bindings, options)
+    if typed.unitless and _can_spare_sizes(shape, bound, typed):
+        bound = _without_unitless(bound, typed.unitless)
+        typed = type_rows(shape, bound.bindings, options)
+    refuse_if_any(typed.unitless, UNREADABLE)
+    fields = {each.meaning.column.name: each.header for each in bound.bindings}
+    reading, keys = _reading(shape, bound, typed.units), tuple(headers[at] for at in shape.keys)
+    notes = (*shape.notes, *bound.notes, *reading.notes_on_unread(), *typed.notes)
+    return Table(tuple(typed.rows), tuple(headers), fields, notes, reading, keys)
+
+
+def _can_spare_sizes(shape: Shape, bound: BoundHeader, typed: TypedRows) -> bool:
+    """openMSE's files never state a unit, and a stock with its decisive input needs no length."""
+    decisive = [each.meaning.column.name for each in bound.bindings if each.meaning.column.decisive]
+    return shape.layout == "parameters_in_rows" and any(n in typed.rows[0].values for n in decisive)
+
+
+def _without_unitless(bound: BoundHeader, faults: Sequence[Fault]) -> BoundHeader:
+    causes = {fault.field: fault.message for fault in faults}
+    spared = [each for each in bound.bindings if each.header in causes]
+    return replace(
+        bound,
+        bindings=[each for each in bound.bindings if each.header not in causes],
+        unread=bound.unread | {each.index: "not used" for each in spared},
+        notes=bound.notes + [f"Left out {quoted(e.header)}: {causes[e.header]}." for e in spared],
+    )
+
+
+def _reading(shape: Shape, bound: BoundHeader, units: Mapping[int, str]) -> Reading:
+    bindings = {each.index: each.meaning for each in bound.bindings}
+    columns = []
+    for index, header in enumerate(unique_headers(shape.header.cells)):
+        first = [str(cell_at(row.cells, index).strip()[:60]) for row in shape.body[:FIRST_ROWS]]
+        column = ColumnReading(header=header, use=bound.unread.get(index, "not used"), first=first)
+        if meaning := bindings.get(index):
+            column.use, column.field = "read", meaning.column.name
+            column.unit = units.get(index) or (meaning.unit.name if meaning.unit else None)
+        elif column.use == "unknown" and index < _MOST_SUGGESTIONS:
+            is_known = bound.vocabulary.meaning(header)
+            column.nearest = None if is_known else bound.vocabulary.misspelt(header)
+        if meaning or shape.header.cells[index].strip() or first_cells(shape.body, index):
+            columns.append(column)
+    return Reading(layout=shape.layout, columns=columns)
 
 
 def _refuse_second_table(
@@ -111,33 +183,6 @@ def _refuse_second_table(
             if is_header or layout.apply_unit_row(GridRow(row.number, cells), bindings):
                 message = "new headers or units start here. Give each table a file or sheet."
                 refuse_if_any([Fault(message, row=row.number)], UNREADABLE)
-
-
-def _split_at_header(grid: Grid, position: int) -> tuple[GridRow, Sequence[GridRow], list[str]]:
-    header, body, notes = grid.rows[position], grid.rows[position + 1 :], list(grid.notes)
-    if position:
-        titles = rows_named([row.number for row in grid.rows[:position]])
-        notes.append(f"The header is row {header.number}; ignored {titles} above it.")
-    if grid.delimiter is None:
-        width = max(len(row.cells) for row in grid.rows[position:])
-        padding = [""] * (width - len(header.cells))
-        header = GridRow(header.number, [*header.cells, *padding])
-    elif layout.has_unheaded_row_names(header, body):
-        header = GridRow(header.number, ["", *header.cells])
-    return header, body, notes
-
-
-def _unheaded(
-    header: GridRow, headers: Sequence[str], body: Sequence[GridRow], bindings: Sequence[Binding]
-) -> list[str]:
-    blank = {index for index, cell in enumerate(header.cells) if not cell.strip()}
-    blank -= {each.index for each in bindings}
-    names = [
-        headers[index]
-        for index in sorted(blank)
-        if any(index < len(row.cells) and row.cells[index].strip() for row in body)
-    ]
-    return [f"Ignored for want of a header, as row names are: {listed(names)}."] if names else []
 
 
 def _read_grid(

@@ -3,30 +3,39 @@
 from collections.abc import Iterable, Sequence
 from itertools import chain, compress
 from operator import itemgetter
+from typing import NamedTuple
 
-from db.errors import Fault, quoted, refuse_if_any
-from db.spreadsheets.binding import Binding, unique_headers
+from db.errors import Fault, quoted
+from db.spreadsheets import layout
+from db.spreadsheets.binding import unique_headers
 from db.spreadsheets.cells import CellReader, NoUnitError
 from db.spreadsheets.formula_guard import restore
-from db.spreadsheets.grid import GridRow, rows_named
-from db.spreadsheets.layout import filled, misalignment
+from db.spreadsheets.grid import rows_named
+from db.spreadsheets.headers import Binding
 from db.spreadsheets.numbers import MARK_NAMES, NumberStyle, marks_shown
 from db.spreadsheets.options import ReadOptions
-from db.spreadsheets.table import UNREADABLE, Row
+from db.spreadsheets.reshaping.shape import Shape
+from db.spreadsheets.table import NO_CELL_ROWS, Row
 from db.spreadsheets.units import standard_unit
 
 
-def type_rows(
-    header: GridRow,
-    body: Sequence[GridRow],
-    bindings: Sequence[Binding],
-    delimiter: str | None,
-    options: ReadOptions,
-) -> tuple[list[Row], list[str]]:
+class TypedRows(NamedTuple):
+    rows: list[Row]
+    notes: list[str]
+    units: dict[int, str]
+    """By a column's index, the units that its numbers were in."""
+    unitless: list[Fault]
+    """A column in which no value has a unit is one fault of the header, not one of each row."""
+
+
+def type_rows(table: Shape, bindings: Sequence[Binding], options: ReadOptions) -> TypedRows:
     """Read each row's values in standard units, with notes on what was converted."""
+    header, body, delimiter = table.header, table.body, table.delimiter
     headers = unique_headers(header.cells)
     width = len(headers)
-    misaligned = _misaligned(body, width, delimiter) if delimiter else {}
+    is_as_written = table.layout == "rows" and body
+    misaligned = layout.misaligned(body, width, delimiter) if delimiter and is_as_written else {}
+    cell_rows = [{headers[at]: number for at, number in each.items()} for each in table.cell_rows]
     fitted = [
         cells if len(cells) == width else [*cells[:width], *[""] * (width - len(cells))]
         for _, cells in body
@@ -49,12 +58,11 @@ def type_rows(
         values, errors = reader.read_column(column(binding.index), units)
         columns.append(values)
         for at, error in errors.items():
-            faults.setdefault(at, []).append(Fault(str(error), binding.header, body[at].number))
-        # A column in which no value has a unit is one fault of the header, not one of each row.
+            number = (cell_rows[at] if cell_rows else {}).get(binding.header, body[at].number)
+            faults.setdefault(at, []).append(Fault(str(error), binding.header, number))
         lacking = next((each for each in errors.values() if isinstance(each, NoUnitError)), None)
         if lacking and not reader.units_met:
             unitless.append(Fault(str(lacking), binding.header, header.number))
-    refuse_if_any(unitless, UNREADABLE)
 
     names = [reader.column.name for reader in readers]
     rows = [
@@ -63,35 +71,23 @@ def type_rows(
             _printed(headers, fitted[at], is_workbook=delimiter is None),
             dict(compress(zip(names, values, strict=True), values)),
             tuple(faults.get(at, ())),
+            cell_rows[at] if cell_rows else NO_CELL_ROWS,
         )
         for at, values in enumerate(zip(*columns, strict=True))
     ]
-    named = len(filled(header.cells))
+    named = len(layout.filled(header.cells))
     if short := [row.number for row in body if len(row.cells) < named]:
         notes.append(f"Took the cells missing at the end of {rows_named(short)} as blank.")
-    return rows, notes + _notes_on_columns(readers)
+    met = {each.binding.index: " and ".join(each.units_met) for each in readers}
+    return TypedRows(
+        rows, notes + _notes_on_columns(readers) + _note_on_rates(readers), met, unitless
+    )
 
 
 def _printed(headers: Sequence[str], cells: Sequence[str], is_workbook: bool) -> dict[str, str]:
     if is_workbook or "'" in "".join(cells):
         cells = [str(restore(cell)) for cell in cells]
     return dict(zip(headers, cells, strict=True))
-
-
-def _misaligned(body: Sequence[GridRow], width: int, delimiter: str) -> dict[int, str]:
-    """The cause, by position in `body`, for each row whose cells are not under their headers."""
-    if _all_end_with_delimiters(body, width):
-        width = len(body[0].cells)
-    causes = (misalignment(row.cells, width, delimiter) for row in body)
-    return {position: cause for position, cause in enumerate(causes) if cause}
-
-
-def _all_end_with_delimiters(body: Sequence[GridRow], width: int) -> bool:
-    """Whether the rows, unlike the header, all end in the same run of empty cells."""
-    lengths = {len(row.cells) for row in body}
-    if len(lengths) > 1 or len(body[0].cells) <= width:
-        return False
-    return not any(filled(row.cells[width:]) for row in body)
 
 
 def _number_style(
@@ -127,3 +123,16 @@ def _notes_on_columns(readers: Sequence[CellReader]) -> list[str]:
     if rescaled and any(reader.column.name == "lw_a" for reader in readers):
         notes.append("lw_a was not converted: it must be for weight in g and length in cm.")
     return notes
+
+
+def _note_on_rates(readers: Sequence[CellReader]) -> list[str]:
+    ages = (each for each in readers if each.column.dimension == "time")
+    assumed = [
+        quoted(each.binding.header)
+        for each in readers
+        if each.column.dimension == "rate" and each.units_met
+        if not each.binding.meaning.unit and each.binding.unit_index is None
+    ]
+    if assumed and not all(unit.is_standard for each in ages for unit in each.units_met.values()):
+        return [f"Took {' and '.join(assumed)} as per year, though not all ages are in years."]
+    return []

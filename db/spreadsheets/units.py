@@ -8,6 +8,7 @@ from importlib.resources import files
 from typing import Any, Literal, get_args
 
 Dimension = Literal["length", "weight", "time", "rate", "temperature", "fraction"]
+DIMENSIONS: tuple[Dimension, ...] = get_args(Dimension)
 
 _SIGNS = str.maketrans(
     {"∞": "inf", "°": " deg ", "º": " deg ", "˚": " deg ", "%": " percent ", "₀": "0"}
@@ -86,5 +87,5 @@ def standard_unit(dimension: Dimension) -> Unit:
 
 def dimension_of(unit: str) -> Dimension | None:
     """Find the dimension whose standard unit this is. No other unit could be converted to."""
-    found = (each for each in get_args(Dimension) if find_unit(each, unit) == standard_unit(each))
+    found = (each for each in DIMENSIONS if find_unit(each, unit) == standard_unit(each))
     return next(found, None)

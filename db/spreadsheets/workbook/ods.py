@@ -36,8 +36,12 @@ class _Walker:
         self._row = self._column = self._characters = 0
         self._rows = self._columns = 1
         self._error: str | None = None
+        # The runs of text in the present cell. None outside a cell of text.
+        self._runs: int | None = None
+        self._in_run = self._in_comment = False
 
     def start(self, name: str, attributes: Attributes) -> None:
+        self._note_edge(name, opens=True)
         if name in _CELLS:
             self._start_cell(attributes)
         elif name == "table-row":
@@ -65,10 +69,17 @@ class _Walker:
             return
         sheet.reach(self._row + self._rows - 1, self._column + self._columns - 1, self._limits)
         self._add_characters(len(attributes.get("office:string-value", "")))
+        self._runs = 0 if kind == "string" else None
         if kind == "percentage":
             sheet.percentages.update(self._places())
         elif attributes.get("calcext:value-type") == "error":
             self._error = ""
+
+    def _note_edge(self, name: str, opens: bool) -> None:
+        if name in ("span", "p"):
+            self._in_run = False
+        elif name == "annotation":
+            self._in_comment = opens
 
     def _places(self) -> Iterator[prescan.Place]:
         rows = range(self._row, self._row + self._rows)
@@ -81,11 +92,17 @@ class _Walker:
     def text(self, content: str) -> None:
         if not content.isspace():
             self._add_characters(len(content))
+            if self._runs is not None and not self._in_comment:
+                self._runs, self._in_run = self._runs + (not self._in_run), True
         if self._error == "":
             self._error = content.strip()
 
     def end(self, name: str) -> None:
+        self._note_edge(name, opens=False)
         if name in _CELLS:
+            if self._runs and self._runs > 1:
+                self.sheets[-1].rich.update(self._places())
+            self._runs = None
             if self._error is not None:
                 self.sheets[-1].errors.update(
                     dict.fromkeys(self._places(), self._error or "#VALUE!")

@@ -30,6 +30,8 @@ class Sheet:
     width: int = 0
     errors: dict[Place, str] = field(default_factory=dict)
     percentages: set[Place] = field(default_factory=set)
+    rich: set[Place] = field(default_factory=set)
+    """The cells whose text is in several styles."""
     merged_down: list[tuple[Place, int]] = field(default_factory=list)
     """The top cell and the last row of each merge that spans rows."""
 

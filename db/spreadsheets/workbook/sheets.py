@@ -11,7 +11,7 @@ from xml.parsers.expat import ExpatError
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 
 from db.errors import InvalidInputError, TooLargeError
-from db.spreadsheets.grid import Grid, GridRow, NumberCell, PercentCell, as_cell
+from db.spreadsheets.grid import Grid, GridRow, NumberCell, PercentCell, RichCell, as_cell
 from db.spreadsheets.options import Limits
 from db.spreadsheets.workbook import worker
 from db.spreadsheets.workbook.ods import prescan_ods
@@ -109,6 +109,8 @@ def _grid(sheet: Sheet, values: Cells, limits: Limits) -> Grid:
     for row, column in sheet.percentages:
         if isinstance(cell := rows[row][column], NumberCell):
             rows[row][column] = PercentCell(f"{float(cell) * 100:.15g}%")
+    for row, column in sheet.rich:
+        rows[row][column] = RichCell(rows[row][column])
     for (row, column), error in sheet.errors.items():
         rows[row][column] = error
     kept = {at: cells for at, cells in enumerate(rows) if any(map(str.strip, cells))}

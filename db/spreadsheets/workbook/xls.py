@@ -5,11 +5,13 @@ No library does this safely; docs/architecture.md says why.
 
 import struct
 from collections.abc import Iterator, Sequence
+from itertools import dropwhile, takewhile
 
 from db.errors import InvalidInputError
 from db.spreadsheets.options import Limits
 from db.spreadsheets.workbook import prescan
 from db.spreadsheets.workbook.prescan import Sheet
+from db.spreadsheets.workbook.xls_strings import rich_strings
 
 _END_OF_CHAIN = 0xFFFFFFFA
 _SMALL_STREAM, _SMALL_SECTOR = 4096, 64
@@ -17,6 +19,7 @@ _SMALL_STREAM, _SMALL_SECTOR = 4096, 64
 _BOF, _EOF, _FILE_PASS, _BOUND_SHEET, _FORMAT, _XF = 0x809, 0x0A, 0x2F, 0x85, 0x41E, 0xE0
 _FORMULA, _BOOL_OR_ERROR, _NUMBER_RUN, _MERGED = 0x06, 0x205, 0xBD, 0xE5
 _VALUE_RECORDS = frozenset([_FORMULA, _BOOL_OR_ERROR, _NUMBER_RUN, 0x203, 0x27E, 0xFD, 0x204, 0xD6])
+_STRINGS, _CONTINUE, _SHARED_TEXT, _RICH_TEXT = 0xFC, 0x3C, 0xFD, 0xD6
 _BIFF8 = b"\x00\x06"
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
@@ -40,13 +43,22 @@ def prescan_xls(data: bytes, wanted: str | None, limits: Limits) -> list[Sheet]:
     chosen = prescan.choose_sheets(list(sheet_at.values()), wanted)
     styles = {style for style, code in enumerate(format_of_style) if code in percent_formats}
     starts = sorted(sheet_at)
+    rich = rich_strings(_string_records(stream))
     for start, end in zip(starts, [*starts[1:], len(stream)], strict=False):
-        _prescan_sheet(sheet_at[start], stream[start:end], styles, limits)
+        _prescan_sheet(sheet_at[start], stream[start:end], styles, rich, limits)
     limits.check_cells(sum(sheet.height * sheet.width for sheet in sheet_at.values()))
     return chosen
 
 
-def _prescan_sheet(sheet: Sheet, stream: bytes, percent_styles: set[int], limits: Limits) -> None:
+def _string_records(stream: bytes) -> list[bytes]:
+    """The table of shared strings, in the records that it is split into."""
+    records = dropwhile(lambda record: record[0] != _STRINGS, _records(stream))
+    return [body for _, body in takewhile(lambda each: each[0] in (_STRINGS, _CONTINUE), records)]
+
+
+def _prescan_sheet(
+    sheet: Sheet, stream: bytes, percent_styles: set[int], rich: set[int], limits: Limits
+) -> None:
     for kind, body in _records(stream):
         if kind == _MERGED:
             for top, bottom, left, _ in struct.iter_unpack("<4H", body[2:]):
@@ -59,10 +71,19 @@ def _prescan_sheet(sheet: Sheet, stream: bytes, percent_styles: set[int], limits
             sheet.reach(row, column + offset, limits)
             if int.from_bytes(body[at : at + 2], "little") in percent_styles:
                 sheet.percentages.add((row, column + offset))
-        if kind == _BOOL_OR_ERROR and body[7]:
-            sheet.errors[row, column] = _ERRORS.get(body[6], "#VALUE!")
-        elif kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
-            sheet.errors[row, column] = _ERRORS.get(body[8], "#VALUE!")
+        is_shared = kind == _SHARED_TEXT and int.from_bytes(body[6:10], "little") in rich
+        if is_shared or kind == _RICH_TEXT:
+            sheet.rich.add((row, column))
+        if error := _error_in(kind, body):
+            sheet.errors[row, column] = error
+
+
+def _error_in(kind: int, body: bytes) -> str | None:
+    if kind == _BOOL_OR_ERROR and body[7]:
+        return _ERRORS.get(body[6], "#VALUE!")
+    if kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
+        return _ERRORS.get(body[8], "#VALUE!")
+    return None
 
 
 def _records(stream: bytes) -> Iterator[tuple[int, bytes]]:

@@ -8,9 +8,11 @@ from db.spreadsheets.options import Limits
 from db.spreadsheets.workbook import prescan
 from db.spreadsheets.workbook.prescan import Attributes, Sheet
 
+_STRINGS = "xl/sharedstrings.xml"
+
 
 def prescan_xlsx(archive: ZipFile, wanted: str | None, limits: Limits) -> list[Sheet]:
-    """Measure the wanted sheets against the limits, and find their errors and percentages."""
+    """Measure the wanted sheets against the limits, and find what calamine does not report."""
     members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
 
     def part(path: str) -> IO[bytes]:
@@ -28,8 +30,9 @@ def prescan_xlsx(archive: ZipFile, wanted: str | None, limits: Limits) -> list[S
     if len({path_of[sheet.name] for sheet in sheets}) < len(sheets):
         raise ValueError("two sheets share their cells")
     styles = _percent_styles(part("xl/styles.xml")) if "xl/styles.xml" in members else set()
+    rich = _rich_strings(part(_STRINGS)) if _STRINGS in members else set()
     for sheet in sheets:
-        walker = _SheetWalker(sheet, styles, limits)
+        walker = _SheetWalker(sheet, styles, rich, limits)
         prescan.walk_xml(part(path_of[sheet.name]), walker.start, text=walker.text)
         walker.finish_cell()
     return sheets
@@ -68,6 +71,25 @@ def _percent_styles(stream: IO[bytes]) -> set[str]:
     return styles
 
 
+def _rich_strings(stream: IO[bytes]) -> set[str]:
+    """The indices of the shared strings that have more than one run of text."""
+    rich = set()
+    index, runs, element = -1, 0, ""
+
+    def start(name: str, attributes: Attributes) -> None:
+        nonlocal index, runs, element
+        if name == "si":
+            index, runs = index + 1, 0
+        # Text outside any run is a run too. Phonetic text is not.
+        runs += name == "r" or (name == "t" and element == "si")
+        element = name
+        if runs > 1:
+            rich.add(str(index))
+
+    prescan.walk_xml(stream, start)
+    return rich
+
+
 @lru_cache(maxsize=1024)
 def _column(letters: str) -> int:
     if not (letters.isascii() and letters.isalpha() and len(letters) < 8):
@@ -84,7 +106,10 @@ def _place(reference: str) -> prescan.Place:
 
 
 class _SheetWalker:
-    def __init__(self, sheet: Sheet, percent_styles: set[str], limits: Limits) -> None:
+    def __init__(
+        self, sheet: Sheet, percent_styles: set[str], rich: set[str], limits: Limits
+    ) -> None:
+        self._rich_strings, self._runs = rich, 0
         self._sheet, self._percent_styles, self._limits = sheet, percent_styles, limits
         self._row = self._column = -1
         self._cell: Attributes = {}
@@ -92,10 +117,10 @@ class _SheetWalker:
         self._awaits_result = False
 
     def start(self, name: str, attributes: Attributes) -> None:
-        self._element = name
+        before, self._element = self._element, name
         if name == "c":
             self.finish_cell()
-            self._cell = attributes
+            self._cell, self._runs = attributes, 0
             reference = attributes.get("r")
             self._row, self._column = (
                 _place(reference) if reference else (self._row, self._column + 1)
@@ -106,6 +131,10 @@ class _SheetWalker:
                 self._awaits_result = self._cell.get("t") not in ("str", "inlineStr")
             elif self._cell.get("s") in self._percent_styles:
                 self._sheet.percentages.add((self._row, self._column))
+        elif name in ("r", "t"):
+            self._runs += name == "r" or before == "is"
+            if self._runs > 1:
+                self._sheet.rich.add((self._row, self._column))
         elif name == "row":
             self.finish_cell()
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
@@ -119,6 +148,8 @@ class _SheetWalker:
             self._awaits_result = False
             if self._cell.get("t") == "e":
                 self._sheet.errors[self._row, self._column] = content.strip()
+            elif self._cell.get("t") == "s" and content.strip() in self._rich_strings:
+                self._sheet.rich.add((self._row, self._column))
 
     def finish_cell(self) -> None:
         # A program that writes a formula does not always store its result.

@@ -1,0 +1,110 @@
+"""Refuse a table in which a column that was not read could change the number."""
+
+from collections.abc import Collection, Sequence
+
+from db.errors import Fault, refuse_if_any
+from db.spreadsheets.cells import is_missing
+from db.spreadsheets.columns import Column
+from db.spreadsheets.headers import Vocabulary, has_word, units_named, wrong_unit
+from db.spreadsheets.numbers import is_row_numbering, rough_number
+from db.spreadsheets.table import UNREADABLE, Table
+from db.spreadsheets.units import find_unit, words
+
+# Parts of so many headers that they settle nothing alone: "length at capture" is no input.
+_COMMON_NAMES = ("length_cm", "weight_g", "temperature_c", "age", "m")
+# No fish is known to reach this many years.
+_OLDEST = 400
+
+
+def filled_cells(table: Table, header: str) -> list[str]:
+    """List the cells of a column that hold a value."""
+    cells = (row.cells[header] for row in table.rows)
+    return [cell.strip() for cell in cells if cell and not is_missing(cell)]
+
+
+def numbers_in(cells: Sequence[str]) -> list[float]:
+    """Give the rough size of each cell, or nothing if most cells are not numbers."""
+    by_cell = {cell: rough_number(cell) for cell in set(cells)}
+    numbers = [number for cell in cells if (number := by_cell[cell]) is not None]
+    return numbers if 2 * len(numbers) >= len(cells) else []
+
+
+def refuse_possible_inputs(
+    table: Table, columns: Sequence[Column], settled: Collection[str] = ()
+) -> None:
+    """Refuse each unknown column of numbers that may be an input, unless it is `settled`.
+
+    It may be one if its header resembles an input's, or if it could hold a `decisive` input
+    that a row lacks. The advice never names a field that the header does not.
+    """
+    vocabulary = Vocabulary(columns)
+    decisive = [column for column in columns if column.decisive]
+    faults = []
+    for header in table.reading.headers("unknown"):
+        if header in settled or has_word(header, "about"):
+            continue
+        cells = filled_cells(table, header)
+        if not numbers_in(cells):
+            continue
+        cause = _by_name(table, vocabulary, header, rivals=bool(decisive))
+        for column in decisive:
+            cause = cause or _by_values(table, column, header, cells)
+        if cause:
+            faults.append(Fault(cause, header))
+    refuse_if_any(faults, UNREADABLE)
+
+
+def _by_name(table: Table, vocabulary: Vocabulary, header: str, rivals: bool) -> str | None:
+    """With `rivals`, a second column for a field that was read is a doubt too."""
+    name = vocabulary.mentioned(header)
+    if name is None or (name in table.fields and not rivals):
+        return None
+    if has_word(header, "unrelated") and name != "tmax":
+        return None
+    if name in _COMMON_NAMES and has_word(header, "low", "high", "spread", "label"):
+        return None
+    ignore = f"'{header[:80]}=ignore'"
+    if has_word(header, "spread"):
+        if f"{name}_cv" not in vocabulary.wanted:
+            return None
+        return (
+            f"this looks like the error of {name}, which is read only as a CV ({name}_cv) or a "
+            f"range ({name}_low, {name}_high). Give one of those, or map it, as in {ignore}."
+        )
+    is_other = name != "tmax" and (name in _COMMON_NAMES or has_word(header, "low", "high"))
+    if is_other or wrong_unit(vocabulary.wanted[name], header):
+        return f"this is not known, but may be an input. {_say_what(header)}"
+    return (
+        f"this is not known, but looks like {name}. Rename it, or map it, as in "
+        f"'{header[:80]}={name}' or {ignore}."
+    )
+
+
+def _by_values(table: Table, column: Column, header: str, cells: Sequence[str]) -> str | None:
+    is_about_age = {"age", "ages", "years", "yr", "yrs"} & set(words(header[:100]))
+    is_harmless = has_word(header, "group", "label", "unrelated", "spread", "measure")
+    if (is_harmless and not is_about_age) or wrong_unit(column, header):
+        return None
+    numbers = numbers_in(cells)
+    has_unit = any(find_unit(column.dimension, text) for text in units_named(header))
+    could_be_ages = min(numbers) > 0 and max(numbers) > 1 and (has_unit or min(numbers) < _OLDEST)
+    is_unheaded = header.startswith("column ")
+    if not could_be_ages or is_row_numbering(cells, least=1 if is_unheaded else 2):
+        return None
+    for row in table.rows:
+        if not is_missing(row.cells[header]) and not _gives(row.values, column.name):
+            return (
+                f"this holds numbers that were not read, and row {row.number} has no "
+                f"{column.name}, so the result may depend on it. {_say_what(header)}"
+            )
+    return None
+
+
+def _gives(values: Collection[str], name: str) -> bool:
+    return name in values or f"{name}_low" in values
+
+
+def _say_what(header: str) -> str:
+    return (
+        f"Say what it holds by mapping it, as in '{header[:80]}=FIELD' or '{header[:80]}=ignore'."
+    )
