@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from estimators.direct import survival
 from estimators.direct.result import (
     Array,
     DirectEstimate,
@@ -19,34 +20,53 @@ from estimators.warnings import CodedWarning
 MIN_AGES = 3
 MIN_COUNT = 5.0
 _OLDEST = 1000
+_ENOUGH_FOR_HC3 = 30
+# A sample in which this many older fish are expected has none less than once in a hundred times.
+_MISSING_FISH = 5.0
 
 
 def chapman_robson(
-    age: Sequence[float], count: Sequence[float] | None = None, full_age: int | None = None
+    age: Sequence[float],
+    count: Sequence[float] | None = None,
+    full_age: int | None = None,
+    last_age: int | None = None,
+    plus_age: int | None = None,
 ) -> DirectEstimate:
-    """Chapman & Robson's estimator, corrected for bias, its SE widened for overdispersion."""
-    catch = _catch_at_age(age, count)
-    first = _first_full_age(catch, full_age)
-    used = catch[first:]
-    n, total_age = float(used.sum()), float(used @ np.arange(len(used)))
+    """Chapman & Robson's estimator, its SE widened for overdispersion.
+
+    With `last_age`, older fish are left out and the truncated form is used. With `plus_age`, the
+    fish of that age or more are one group.
+    """
+    catch = _catch_at_age(age, count, plus_age)
+    first = _first_full_age(catch, full_age, last_age, plus_age)
+    used = _between(catch, first, last_age, plus_age)
+    n = float(used.sum())
     if np.count_nonzero(used) < 2 or n < 3:
         raise FitError(
             f"Too few fish from age {first} on: it takes 3 fish in 2 age classes. "
             "The counts must be numbers of fish aged, not proportions."
         )
-    survival = total_age / (n + total_age - 1)
-    z = -math.log(survival) - (n - 1) * (n - 2) / (n * (total_age + 1) * (n + total_age - 1))
-    expected = n * (1 - survival) * survival ** np.arange(len(used))
-    dispersion, df = _dispersion(used, expected)
-    se = (1 - survival) * math.sqrt(max(dispersion, 1.0) / (n * survival))
+    cut_off = []
+    if last_age is not None:
+        fit, form = survival.fit_truncated(used), {"last_age": last_age}
+    elif plus_age is not None:
+        fit, form = survival.fit_plus_group(used), {"plus_age": plus_age}
+    else:
+        fit, form = survival.fit_whole(used), {}
+        cut_off = _cut_off_warnings(used, first, fit.z)
+    dispersion, df = _dispersion(used, fit.expected)
+    # Missing old fish also make a poor fit, which must not be blamed on recruitment.
+    unexplained = (
+        _dispersion(used, survival.fit_truncated(used).expected)[0] if cut_off else dispersion
+    )
 
     warnings: list[str] = []
     if np.any(used != np.round(used)):
         text = "Some counts are not whole. The SE holds only for numbers of fish aged."
         warnings.append(CodedWarning("rough_interval", text))
-    if dispersion > 2:
+    if unexplained > 2:
         text = (
-            f"The ages vary {dispersion:.1f} times as much as sampling explains, perhaps through "
+            f"The ages vary {unexplained:.1f} times as much as sampling explains, perhaps through "
             "uneven recruitment. The SE is widened, but may still be too small."
         )
         warnings.append(CodedWarning("overdispersion", text))
@@ -56,14 +76,29 @@ def chapman_robson(
     return conclude(
         "chapman_robson",
         "Z",
-        z,
-        se,
+        fit.z,
+        math.sqrt(max(dispersion, 1.0) * fit.variance),
         df=df if dispersion > 2 else math.inf,
         n=n,
-        details={"full_age": first, "survival": survival, "dispersion": dispersion},
-        points=_points(catch, first, expected),
-        warnings=warnings,
+        details={"full_age": first, **form, "survival": fit.survival, "dispersion": dispersion},
+        points=_points(catch, first, fit.expected),
+        warnings=warnings + cut_off,
     )
+
+
+def _cut_off_warnings(used: Array, first: int, z: float) -> list[str]:
+    """Warn if the fall in numbers implies older fish than any in the sample."""
+    truncated, last = survival.fit_truncated(used), first + len(used) - 1
+    share_beyond = math.exp(-max(truncated.z, 0.0) * len(used))
+    if used.sum() * share_beyond < _MISSING_FISH * (1 - share_beyond) or truncated.z > 0.98 * z:
+        return []
+    other = f"Z = {truncated.z:.3g}" if truncated.z > 0 else "no positive Z"
+    text = (
+        f"The old ages seem to be cut off: there should be fish past age {last}, and without them "
+        f"Z is too high. If they were left out, give last_age (--last-age {last}), which gives "
+        f"{other}. If that age holds the older fish too, write it as {last}+ or give plus_age."
+    )
+    return [CodedWarning("truncated_ages", text)]
 
 
 def regression_catch_curve(
@@ -71,15 +106,22 @@ def regression_catch_curve(
     count: Sequence[float] | None = None,
     full_age: int | None = None,
     min_count: float = MIN_COUNT,
+    last_age: int | None = None,
+    plus_age: int | None = None,
 ) -> DirectEstimate:
     """Least squares of ln(count) on age, while `min_count` fish are expected at each age.
 
     The sparse tail flattens the line, because its zeros have no logarithm. Counts of old fish
-    vary more than those of young ones, so the SE is the heteroscedasticity-consistent HC3.
+    vary more than those of young ones, so the SE is the heteroscedasticity-consistent HC3. With
+    few ages HC3 is erratic, so the SE is then never less than the ordinary one. Ages past
+    `last_age`, and a plus group, are left out.
     """
-    catch = _catch_at_age(age, count)
-    first = _first_full_age(catch, full_age)
-    size = _well_sampled_ages(catch[first:], min_count)
+    catch = _catch_at_age(age, count, plus_age)
+    first = _first_full_age(catch, full_age, last_age, plus_age)
+    if last_age is None and plus_age is not None:
+        last_age = plus_age - 1
+    used = _between(catch, first, last_age, plus_age)
+    size = _well_sampled_ages(used, min_count, is_truncated=last_age is not None)
     if size < MIN_AGES:
         raise FitError(
             f"From age {first} on, {size} ages in a row have about {min_count:g} fish or more, and "
@@ -96,7 +138,7 @@ def regression_catch_curve(
         "regression",
         "Z",
         -slope,
-        se,
+        max(se, ordinary_se) if size < _ENOUGH_FOR_HC3 else se,
         df=size - 2,
         n=size,
         details={"full_age": first, "last_age": first + size - 1, "ordinary_se": ordinary_se},
@@ -104,24 +146,48 @@ def regression_catch_curve(
     )
 
 
-def _catch_at_age(age: Sequence[float], count: Sequence[float] | None) -> Array:
-    """Numbers at ages 0, 1, 2 and so on. Rows of the same age are added up."""
+def _catch_at_age(
+    age: Sequence[float], count: Sequence[float] | None, plus_age: int | None
+) -> Array:
+    """Numbers at ages 0, 1, 2 and so on, to any plus group. Rows of one age are added up."""
     ages = amounts("age", age)
     wrong = (ages != np.round(ages)) | (ages > _OLDEST)
     if wrong.any():
         raise InputError(
             f"Ages must be whole years up to {_OLDEST}, not {ages[wrong][0]:g}.", "age"
         )
-    catch = np.bincount(ages.astype(int), weights=counts_for(ages, count))
-    if not catch.any():
+    counted = np.bincount(ages.astype(int), weights=counts_for(ages, count))
+    if not counted.any():
         raise InputError("All counts are zero.", "count")
-    return np.trim_zeros(catch, "b").astype(float)
+    catch = np.trim_zeros(counted, "b").astype(float)
+    if plus_age is None:
+        return catch
+    if not 0 < plus_age <= ages.max():
+        raise InputError(f"plus_age ({plus_age}) is outside the ages given.", "plus_age")
+    return np.append(_padded(catch, plus_age), catch[plus_age:].sum())
 
 
-def _first_full_age(catch: Array, full_age: int | None) -> int:
+def _padded(catch: Array, size: int) -> Array:
+    return np.pad(catch[:size], (0, max(size - len(catch), 0)))
+
+
+def _between(catch: Array, first: int, last_age: int | None, plus_age: int | None) -> Array:
+    if last_age is None:
+        return catch[first:]
+    if not first <= last_age <= _OLDEST:
+        raise InputError(f"last_age ({last_age}) must be from {first} to {_OLDEST}.", "last_age")
+    if plus_age is not None and last_age >= plus_age:
+        raise InputError(f"last_age must be below the plus group, {plus_age}+.", "last_age")
+    return _padded(catch, last_age + 1)[first:]
+
+
+def _first_full_age(
+    catch: Array, full_age: int | None, last_age: int | None, plus_age: int | None
+) -> int:
     """By default the age after the peak, as Then et al. 2015 chose it."""
     if full_age is None:
-        return int(np.argmax(catch)) + 1
+        end = plus_age if last_age is None else max(last_age, 0) + 1
+        return int(np.argmax(catch[:end])) + 1
     youngest = int(np.flatnonzero(catch)[0])
     if not youngest <= full_age < len(catch):
         raise InputError(
@@ -131,13 +197,15 @@ def _first_full_age(catch: Array, full_age: int | None) -> int:
     return full_age
 
 
-def _well_sampled_ages(catch: Array, min_count: float) -> int:
+def _well_sampled_ages(catch: Array, min_count: float, is_truncated: bool) -> int:
     """Judged by a geometric fit: stopping at a low observed count would favour lucky high ones."""
     if not catch.any():
         return 0
     steps = np.arange(len(catch))
     mean_age = catch @ steps / catch.sum()
     expected = catch.sum() / (1 + mean_age) * (mean_age / (1 + mean_age)) ** steps
+    if is_truncated:
+        expected = survival.fit_truncated(catch).expected
     return int(np.argmin(np.append((expected >= min_count) & (catch > 0), False)))
 
 

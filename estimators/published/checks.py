@@ -38,6 +38,11 @@ CONTRADICTIONS = (
     Check("t0", lambda t0, tmax: t0 >= tmax, "t0 ({t0}) must be below tmax ({tmax})."),
     Check("t0", lambda t0, tmat: t0 >= tmat, "t0 ({t0}) must be below tmat ({tmat})."),
     Check(
+        "dry_weight_g",
+        lambda dry_weight_g, weight_g: dry_weight_g >= weight_g,
+        "dry_weight_g ({dry_weight_g}) must be below the wet weight_g ({weight_g}).",
+    ),
+    Check(
         "lmat_cm",
         lambda lmat_cm, linf_cm: lmat_cm >= linf_cm,
         "lmat_cm ({lmat_cm}) must be below linf_cm ({linf_cm}). Are both in cm?",
@@ -87,6 +92,11 @@ DOUBTS = (
         "lmat_cm",
         lambda lmat_cm, linf_cm: lmat_cm < 0.15 * linf_cm,
         "lmat_cm = {lmat_cm} is very small for linf_cm = {linf_cm}. Are both in cm?",
+    ),
+    Check(
+        "dry_weight_g",
+        lambda dry_weight_g, weight_g: abs(weight_g / dry_weight_g - 5) > 0.01,
+        "dry_weight_g is not used beside weight_g: the formulas take a fifth of weight_g as dry.",
     ),
     Check("n_effective", lambda n_effective: n_effective < 1, "n_effective is below one fish."),
     Check("age", lambda age, tmax: age > tmax, "age = {age} is above tmax = {tmax}."),

@@ -23,6 +23,8 @@ class Derivation:
 
 # In order: a later one may use the result of an earlier one.
 DERIVATIONS = (
+    # The formulas that were written for dry weight take a fifth of wet, so they get it back.
+    Derivation("weight_g", "5 dry_weight_g", lambda dry_weight_g: 5 * dry_weight_g),
     Derivation("winf_g", "lw_a linf_cm^lw_b", lambda linf_cm, lw_a, lw_b: lw_a * linf_cm**lw_b),
     Derivation(
         "linf_cm",

@@ -34,6 +34,7 @@ INPUTS = {
         _input("lw_b", "b in weight = a length^b", "no unit", 10),
         _input("length_cm", "Length L at which M is wanted", "cm", 1e5),
         _input("weight_g", "Wet weight W at which M is wanted", "g", 1e9),
+        _input("dry_weight_g", "Dry weight, in place of the wet weight W", "g", 2e8),
         _input("age", "Age at which M is wanted", "years", 1000, zero_allowed=True),
         _input("n_effective", "Effective number n of fish aged", "fish", 1e15),
         _input("tc", "Youngest age fully sampled", "years", 1000, zero_allowed=True),
@@ -42,7 +43,7 @@ INPUTS = {
     )
 }
 # The inputs that say at which size or age M is wanted.
-SIZE_FIELDS = ("age", "length_cm", "weight_g")
+SIZE_FIELDS = ("age", "length_cm", "weight_g", "dry_weight_g")
 
 for _estimator in ESTIMATORS.values():
     if _undeclared := ", ".join(name for name in _estimator.uses if name not in INPUTS):

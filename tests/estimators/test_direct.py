@@ -37,7 +37,8 @@ def test_uneven_year_classes_widen_the_chapman_robson_se():
 
 def test_the_regression_leaves_out_the_sparse_tail():
     result = direct.regression_catch_curve(AGES, CATCH)
-    assert (result.estimate, result.se) == pytest.approx((0.4487155, 0.00927641))
+    # HC3 is 0.00927641 here, which with six ages gives way to the ordinary SE.
+    assert (result.estimate, result.se) == pytest.approx((0.4487155, 0.02098213))
     assert result.details == pytest.approx(
         {"full_age": 4, "last_age": 9, "ordinary_se": 0.02098213}
     )
