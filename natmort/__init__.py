@@ -16,6 +16,7 @@ from natmort.name_clashes import refuse_name_clashes
 refuse_name_clashes()
 
 from natmort.database import records
+from natmort.direct_estimates import direct, tmax
 from natmort.errors import NatmortError, NatmortWarning
 from natmort.fits import Fit, compare, fit
 from natmort.predictions import Prior, estimates, m_at_age, m_at_length, predict, prior
@@ -27,6 +28,7 @@ __all__ = [
     "NatmortWarning",
     "Prior",
     "compare",
+    "direct",
     "estimates",
     "fit",
     "m_at_age",
@@ -34,4 +36,5 @@ __all__ = [
     "predict",
     "prior",
     "records",
+    "tmax",
 ]

@@ -1,6 +1,5 @@
 """Refitting models of M to the database's records or to the user's own, and ranking them."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -47,6 +46,8 @@ class Fit:
         self.url: str | None = reply.url or None
         """The API's path to this same fit, unless it is to your own records."""
         self.warnings: list[str] = reply.warnings
+        self.reading: dict[str, Any] | None = None
+        """What each column of your own records became."""
 
     @property
     def params(self) -> "pd.Series[float]":
@@ -112,9 +113,9 @@ class Fit:
                 return frame_of([dict(found)], _PREDICTION_COLUMNS)
             frame, options = require_frame(stocks, "stocks"), request_from(ReadOptions, arguments)
             fitted = self._result.fit
-            table, notes = frames.predict_frame(current_context(), fitted, frame, options, level)
+            table, read = frames.predict_frame(current_context(), fitted, frame, options, level)
         rows = [row | {"warnings": row["warnings"] or []} for row in rows_of(table)]
-        return stock_results(rows, _PREDICTION_COLUMNS, frame.index, notes)
+        return stock_results(rows, _PREDICTION_COLUMNS, frame.index, read.notes, read.reading)
 
     def summary(self) -> Summary:
         """Describe the fit, as text or as HTML in a notebook."""
@@ -156,7 +157,7 @@ def fit(model: str, data: pd.DataFrame | None = None, **arguments: Any) -> Fit:
     for name in arguments.keys() & {"predict", "detail"}:
         raise NatmortError(f"Leave out {name}: use the methods of the fit instead.", name)
     reading = {name: arguments.pop(name) for name in ReadOptions.model_fields if name in arguments}
-    notes: Sequence[str] = ()
+    read = None
     with one_exception():
         context = current_context()
         wanted, request = filter_and_request(FitRequest, arguments)
@@ -169,15 +170,17 @@ def fit(model: str, data: pd.DataFrame | None = None, **arguments: Any) -> Fit:
             for name in [*dict(wanted.pairs()), *(["include"] if request.include else ())]:
                 raise NatmortError(f"{name} selects from the database. Filter `data` itself.", name)
             frame, options = require_frame(data, "data"), request_from(ReadOptions, reading)
-            selection, notes = frames.select_own(context, chosen, frame, options)
+            selection, read = frames.select_own(context, chosen, frame, options)
         result, reply = report.fit_and_report(context, chosen, selection, request)
-    if data is not None:
+    if read:
         reply.warnings = [
-            *(CodedWarning("reading", note) for note in notes),
+            *(CodedWarning("reading", note) for note in read.notes),
             *map(_without_advice, reply.warnings),
         ]
     warn(reply.warnings)
-    return Fit(result, reply, request)
+    fitted = Fit(result, reply, request)
+    fitted.reading = read.reading.model_dump() if read else None
+    return fitted
 
 
 def _without_advice(warning: str) -> str:

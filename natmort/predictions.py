@@ -25,7 +25,9 @@ def predict(stocks: pd.DataFrame | None = None, /, **arguments: Any) -> pd.DataF
 
     Columns are recognised as in a spreadsheet, so `Max age` and `Linf (mm)` will do. `columns`,
     `length_unit` and `weight_unit` settle the others. `estimator` adds columns for the estimators
-    that it names, and `release` and `seed` work as in the API.
+    that it names, and `release` and `seed` work as in the API. `keep` passes columns through,
+    and `attrs["reading"]` says what each column became. A frame in another layout, such as a row
+    for each parameter, gives a row for each stock under a new index.
 
         natmort.predict(tmax=30)
         stocks.join(natmort.predict(stocks))
@@ -44,8 +46,13 @@ def predict(stocks: pd.DataFrame | None = None, /, **arguments: Any) -> pd.DataF
         request = request_from(batch.SheetRequest, arguments)
         results = batch.predict_sheet(current_context(), request, frame)
         rows = list(results.flat_rows())
-    columns = (*_RESULT_COLUMNS, *results.estimator_columns)
-    return stock_results(rows, columns, frame.index, results.header.notes)
+    header, kept, index = results.header, list(results.kept_columns.values()), frame.index
+    if header.reading and header.reading.layout != "rows":
+        kept, index = ["name", "species", *kept], pd.RangeIndex(len(rows))
+    if results.without_m and len(results.without_m) == len(rows) > len(results.failures):
+        warn([CodedWarning("no_estimate", "No row gives an M.")])
+    columns = (*kept, *_RESULT_COLUMNS, *results.estimator_columns)
+    return stock_results(rows, columns, index, header.notes, header.reading)
 
 
 def _predict_one(arguments: dict[str, Any]) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from db.spreadsheets.reading import Reading
 from estimators.warnings import CodedWarning
 from natmort.errors import warn, warn_of_rows
 
@@ -26,14 +27,25 @@ def _joined(value: object, column: str) -> object:
 
 
 def stock_results(
-    rows: Sequence[Mapping[str, Any]], columns: Sequence[str], index: pd.Index, notes: Sequence[str]
+    rows: Sequence[Mapping[str, Any]],
+    columns: Sequence[str],
+    index: pd.Index,
+    notes: Sequence[str],
+    reading: Reading | None,
 ) -> pd.DataFrame:
     """Make the table for a DataFrame of stocks, and warn of whatever needs a look."""
     warn(CodedWarning("reading", note) for note in notes)
     errors = [[CodedWarning("row_error", row["error"])] if row["error"] else [] for row in rows]
     warn_of_rows(list(index), errors, "Stock")
     warn_of_rows(list(index), (row["warnings"] for row in rows), "Stock")
-    return frame_of(rows, columns).set_axis(index)
+    return with_reading(frame_of(rows, columns).set_axis(index), reading)
+
+
+def with_reading(table: pd.DataFrame, reading: Reading | None) -> pd.DataFrame:
+    """Put what each of the user's columns became into the table's `attrs`."""
+    if reading:
+        table.attrs["reading"] = reading.model_dump()
+    return table
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, create_model
 
 from db.errors import ConflictError
 from db.importers.loading import ImportSummary
+from db.importers.request import InputCheck
 from db.schema import Row, Versioned
 from db.spreadsheets import Limits
 from db.validation import Request
@@ -43,7 +44,7 @@ class Change(Request):
         raise NotImplementedError
 
     def prepared(
-        self, target: int, files: Mapping[str, bytes], limits: Limits
+        self, target: int, files: Mapping[str, bytes], limits: Limits, check: InputCheck
     ) -> Callable[[Revision], Result]:
         """Return the change as work to do, after any slow reading that needs no write lock."""
         return lambda revision: self.apply(revision, target)

@@ -11,7 +11,7 @@ from db.curation.change import Change, Edit, Id, OptionalText, Result, with_reco
 from db.errors import ConflictError, InvalidInputError
 from db.importers.formats import read_batch
 from db.importers.loading import load
-from db.importers.request import ImportFile, ImportOptions
+from db.importers.request import ImportFile, ImportOptions, InputCheck
 from db.importers.rows import Citation
 from db.records.quality import OVERALL, settled_by_method
 from db.spreadsheets import Limits
@@ -193,8 +193,10 @@ class ImportRecords(Change):
     options: ImportOptions
 
     def prepared(
-        self, target: int, files: Mapping[str, bytes], limits: Limits
+        self, target: int, files: Mapping[str, bytes], limits: Limits, check: InputCheck
     ) -> Callable[[Revision], Result]:
-        file = ImportFile(files["file"], self.filename, self.options, files.get("taxa"), limits)
+        file = ImportFile(
+            files["file"], self.filename, self.options, files.get("taxa"), limits, check
+        )
         batch = read_batch(file)
         return lambda revision: load(revision, batch, self.options.existing)

@@ -27,6 +27,7 @@ FORMATS = {
 _ONLY_FOR_TABLES = (
     *("columns", "decimal", "length_unit", "weight_unit"),
     *("method", "citation", "licence", "reuse"),
+    *("layout", "skip_bad_rows"),
 )
 
 

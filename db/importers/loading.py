@@ -8,11 +8,12 @@ from pydantic import BaseModel, Field
 
 from db import schema
 from db.curation.duplicates import link_new_records
-from db.errors import ConflictError, InvalidInputError, listed, refuse_if_any
+from db.errors import ConflictError, Fault, InvalidInputError, listed, refuse_if_any
 from db.importers.rows import Batch, ambiguous_sources, faults_of
 from db.importers.storing import accept_all, compilation_id, row_keys, store_rows
 from db.records.flags import SUSPICIOUS
 from db.schema import Row, Versioned
+from db.spreadsheets.reading import Reading
 from db.versioning.revisions import Revision
 from db.vocabulary import METHODS, TERMS
 from db.vocabulary.fields import text_fault
@@ -31,6 +32,8 @@ class ImportSummary(BaseModel):
     linked: int = Field(description="Added records that repeat a measurement already held")
     by_method_kind: dict[str, int]
     notes: list[str]
+    reading: Reading | None = Field(None, description="What each column of a table became.")
+    skipped: list[Fault] = Field([], description="Why `skip_bad_rows` left each row.")
 
 
 def load(revision: Revision, batch: Batch, existing: Existing = "refuse") -> ImportSummary:
@@ -88,6 +91,8 @@ def load(revision: Revision, batch: Batch, existing: Existing = "refuse") -> Imp
         linked=linked,
         by_method_kind=dict(kinds),
         notes=notes,
+        reading=batch.reading,
+        skipped=batch.skipped,
     )
 
 

@@ -1,7 +1,8 @@
 """What an importer is given."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
@@ -27,6 +28,22 @@ class ImportOptions(ReadOptions):
     reuse: Literal["open", "non-commercial", "unstated"] | None = Field(
         None, description="For a table: whether exports may pass it on."
     )
+    skip_bad_rows: bool = Field(
+        False, description="For a table: import the good rows, and list those that were left."
+    )
+
+
+class Finding(NamedTuple):
+    """Something impossible or doubtful in the row at `position`."""
+
+    position: int
+    field: str
+    message: str
+    impossible: bool
+
+
+# Judges rows of numbers. The statistics that do so cannot be imported here.
+InputCheck = Callable[[Sequence[Mapping[str, float]]], Sequence[Finding]]
 
 
 @dataclass(frozen=True)
@@ -36,3 +53,4 @@ class ImportFile:
     options: ImportOptions = field(default_factory=lambda: ImportOptions())
     taxa: bytes | None = None  # FishBase's second file
     limits: Limits = field(default_factory=Limits)
+    check: InputCheck | None = None

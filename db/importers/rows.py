@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from db.errors import Fault
+from db.spreadsheets.reading import Reading
 from db.vocabulary.fields import FIELDS, text_fault
 
 
@@ -80,6 +81,8 @@ class Batch:
     keeps_rows_without_m: bool = False
     # Who accepted every row under Gislason's criteria, if the compilation says so.
     accepted_by: str | None = None
+    reading: Reading | None = None
+    skipped: list[Fault] = field(default_factory=list)  # why each bad row was left
 
 
 def ambiguous_sources(rows: list[RecordRow]) -> Iterator[Fault]:

@@ -6,19 +6,30 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
-from db.errors import Fault, InvalidInputError, listed, quoted, refuse_if_any
+from db.errors import Fault, InvalidInputError, listed, quoted
 from db.importers.published import checksum
 from db.importers.request import ImportFile
 from db.importers.rows import Batch, Citation, Compilation, RecordRow, Value, faults_of
 from db.importers.table_columns import COLUMNS, DERIVED, GROWTH, RECORD_FIELDS, source_column
+from db.importers.table_faults import (
+    doubt_notes,
+    faults_by_row,
+    left_out_notes,
+    numbers_of,
+    skip_or_refuse,
+    skipped_notes,
+)
 from db.importers.table_terms import says_unknown, term_for
 from db.names.spelling import with_genus
 from db.spreadsheets import Row, Table, read_table
 from db.spreadsheets.grid import rows_named
+from db.spreadsheets.unread import refuse_possible_inputs
 from db.vocabulary import METHODS, MODEL_LABELLED
 from db.vocabulary.fields import FIELDS, PARAMETERS, QUALIFIER_OF
 
 _RANGE_ENDS = {"m": ("m_low", "m_high"), "age": ("age_min", "age_max")}
+# A word that is not understood here changes no number, and is still kept as printed.
+_NOT_NEEDED = ("habitat", "realm", "ageing_method")
 _EXTENSIONS = re.compile(r"(\.(csv|tsv|tab|txt|xlsx|xlsm|xls|ods|gz))+$", re.IGNORECASE)
 _DOI_PREFIX = re.compile(r"^(https?://(dx\.)?doi\.org/|doi: ?)", re.IGNORECASE)
 
@@ -29,20 +40,28 @@ def read(file: ImportFile) -> Batch:
     default_method = _method_option(options.method)
     table = read_table(file.data, COLUMNS, options, file.limits)
     if not table.fields.keys() & {"m", "m_low", "m_high"}:
-        raise InvalidInputError("No column gives M. Add one, or map one, as in 'HEADER=m'.", "m")
-    rows = []
-    faults: list[Fault] = []
-    for row in table.rows:
-        converter = _Converter(row)
-        rows.append(record := converter.record(default_method))
-        faults += row.faults
-        # A cell that could not be read is not also reported as missing.
-        unread = {fault.field for fault in row.faults}
-        for fault in [] if None in unread else [*converter.faults, *faults_of(record)]:
-            header = table.fields.get(fault.field or "", fault.field)
-            if header not in unread:
-                faults.append(replace(fault, field=header))
-    refuse_if_any(faults)
+        raise InvalidInputError(
+            f"No column gives M. {table.reading.sentence} Add one, or map one that holds the "
+            "instantaneous rate, as in 'HEADER=m'.",
+            "m",
+        )
+    refuse_possible_inputs(table, COLUMNS)
+    converters = [_Converter(row) for row in table.rows]
+    records = [each.record(default_method) for each in converters]
+    findings = file.check(list(map(numbers_of, records))) if file.check else ()
+    causes = [[*each.faults, *faults_of(r)] for each, r in zip(converters, records, strict=True)]
+    faults = faults_by_row(table, causes, findings)
+    skipped = skip_or_refuse(faults, options)
+    good = [at for at, each in enumerate(faults) if not each]
+    notes = [
+        *skipped_notes(skipped),
+        *doubt_notes(table, [each for each in findings if not faults[each.position]]),
+        *left_out_notes([fault for at in good for fault in converters[at].left_out]),
+    ]
+    rows, table = (
+        [records[at] for at in good],
+        replace(table, rows=tuple(table.rows[at] for at in good)),
+    )
     compilation = Compilation(
         name=_name_from(file.filename),
         citation=options.citation,
@@ -50,8 +69,8 @@ def read(file: ImportFile) -> Batch:
         reuse=options.reuse or "unstated",
         file_sha256=checksum(file.data),
     )
-    notes = [*table.notes, *_method_notes(table, default_method), *_notes_on_rows(table, rows)]
-    return Batch(compilation, rows, notes)
+    notes += [*table.notes, *_method_notes(table, default_method), *_notes_on_rows(table, rows)]
+    return Batch(compilation, rows, notes, reading=table.reading, skipped=skipped)
 
 
 def _method_option(text: str | None) -> str | None:
@@ -73,6 +92,7 @@ class _Converter:
     def __init__(self, row: Row) -> None:
         self._row = row
         self.faults: list[Fault] = []
+        self.left_out: list[Fault] = []
 
     def record(self, default_method: str | None) -> RecordRow:
         row = self._row
@@ -103,7 +123,9 @@ class _Converter:
             return value.text
         term = term_for(name, value.text)
         if term is None and not says_unknown(value.text):
-            self._fault(name, f"{quoted(value.text)} is not one of {', '.join(terms)}")
+            cause = f"{quoted(value.text)} is not one of {', '.join(terms)}"
+            found = self.left_out if name in _NOT_NEEDED else self.faults
+            found.append(Fault(cause, name, self._row.number))
         return term
 
     def _spread_ranges(self, fields: dict[str, Any]) -> None:

@@ -32,7 +32,8 @@ def _column(name: str) -> Column:
     if name in DERIVED or FIELDS[name].kind == "text":
         column = STANDARD_COLUMNS.get(name, Column(name, "text"))
         return replace(column, required=name == "species")
-    return column_for(name, FIELDS[name].unit, ranges=name in ("m", "age", *PARAMETERS))
+    column = column_for(name, FIELDS[name].unit, ranges=name in ("m", "age", *PARAMETERS))
+    return replace(column, once=name == "m")
 
 
 def _columns() -> list[Column]:

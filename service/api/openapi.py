@@ -54,7 +54,7 @@ def description() -> Json:
     wanted: list[tuple[type[BaseModel], JsonSchemaMode]] = [(Problem, "serialization")]
     for declared in ROUTES.values():
         for name in ("query", "form", "body", "return"):
-            if model := declared.model(name):
+            for model in declared.models(name):
                 wanted.append((model, "serialization" if name == "return" else "validation"))
     references, definitions = models_json_schema(
         wanted, ref_template=_REFERENCE, schema_generator=_SchemaGenerator
@@ -132,10 +132,11 @@ class _Builder:
         return content
 
     def _responses(self, declared: Route) -> Json:
-        reply = declared.model("return")
+        replies = [self._references[each, "serialization"] for each in declared.models("return")]
         content: Json = {declared.media_type: {}}
-        if reply:
-            content = {"application/json": {"schema": self._references[reply, "serialization"]}}
+        if replies:
+            schema = {"anyOf": replies} if len(replies) > 1 else replies[0]
+            content = {"application/json": {"schema": schema}}
         responses: Json = {
             str(status): {"description": HTTPStatus(status).phrase, "content": content}
             for status in declared.statuses

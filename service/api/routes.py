@@ -8,10 +8,12 @@ from db.validation import Request
 from service.api.routing import route
 from service.context import Context
 from service.usecases import direct, record_detail, records, reference, releases, species
+from service.usecases.direct_replies import Results
 from service.usecases.fits import comparisons, models, nested, report, reproduce, saved, tables
 from service.usecases.fits.robustness import check_robustness
 from service.usecases.predictions import batch, catalogue, curves, priors, single
 from service.usecases.predictions.batch import Batch, BatchPrediction, BatchRequest, SheetRequest
+from service.usecases.samples import SampleOptions
 from service.usecases.schema import Download, Upload
 
 
@@ -44,12 +46,20 @@ def _batch(
     )
 
 
-def _direct_estimate(name: str) -> Callable[..., direct.DirectReply]:
-    def view(context: Context, body: Request) -> direct.DirectReply:
-        return direct.estimate(context, name, body)
+def _direct_estimate(method: direct.Method) -> Callable[..., Results]:
+    def view(
+        context: Context, body: Request | None, form: SampleOptions | None, file: Upload | None
+    ) -> Results:
+        if body:
+            return direct.estimate(context, method, body)
+        if form and file:
+            return direct.estimate_from_sheet(context, method, file.data, form)
+        raise InvalidInputError('Send JSON arrays, or a sheet as the part "file" of a form.')
 
-    view.__doc__ = direct.METHODS[name].summary
-    view.__annotations__["body"] = direct.METHODS[name].request
+    view.__doc__ = f"{method.summary}\n\nIt takes JSON or a sheet. With `by`, it gives `groups`."
+    view.__annotations__["body"] = method.request | None
+    view.__annotations__["form"] = method.sheet_request | None
+    view.__annotations__["return"] = method.reply | method.by_group
     return view
 
 
@@ -107,8 +117,8 @@ add("GET /m-at-age", curves.m_at_age, csv=curves.at_age_table)
 add("GET /m-at-length", curves.m_at_length, csv=curves.at_length_table)
 
 add = partial(route, "direct")
-for _name in direct.METHODS:
-    add(f"POST /direct/{_name}", _direct_estimate(_name), _name)
+for _name, _method in direct.ALL_METHODS.items():
+    add(f"POST /direct/{_name}", _direct_estimate(_method), _name, costly=True)
 
 add = partial(route, "releases")
 add("GET /releases", releases.list_releases)

@@ -58,13 +58,14 @@ class Route:
     statuses: tuple[int, ...]
     media_type: str
 
+    def models(self, name: str) -> list[type[BaseModel]]:
+        """The models that a parameter, or the reply, may be."""
+        options = get_args(self.hints.get(name)) or (self.hints.get(name),)
+        return [each for each in options if isinstance(each, type) and issubclass(each, BaseModel)]
+
     def model(self, name: str) -> type[BaseModel] | None:
         """The model of a parameter, or of the reply."""
-        options = get_args(self.hints.get(name)) or (self.hints.get(name),)
-        models = (
-            each for each in options if isinstance(each, type) and issubclass(each, BaseModel)
-        )
-        return next(models, None)
+        return next(iter(self.models(name)), None)
 
     def is_optional(self, name: str) -> bool:
         """Tell whether a body, form or file may be left out."""

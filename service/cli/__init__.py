@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from db.errors import RefusedError, UnavailableError
 from db.validation import refusal
 from estimators.errors import EstimatorError
+from service.cli.repeats import refuse_repeats
 
 # Command -> "module:attribute" in this package. Each is imported when run, to start quickly.
 COMMANDS = {
@@ -40,6 +41,7 @@ COMMANDS = {
     "species": "curate:species",
     "subset": "curate:subset",
     "template": "imports:template",
+    "tmax": "direct:tmax",
     "user": "users:user",
     "validate-taxonomic": "verify:validate_taxonomic",
     "value": "curate:value",
@@ -57,6 +59,12 @@ class _Commands(click.Group):
         module, _, attribute = COMMANDS[cmd_name].partition(":")
         command: click.Command = getattr(import_module(f"{__name__}.{module}"), attribute)
         return command
+
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        refuse_repeats(self, ctx, args)
+        return super().resolve_command(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

@@ -89,6 +89,12 @@ def warn(messages: Iterable[str]) -> None:
         click.echo(f"Warning: {_CONTROL.sub('?', message)}", err=True)
 
 
+def note(messages: Iterable[str]) -> None:
+    """Print each note on how a file was read to standard error."""
+    for message in messages:
+        click.echo(f"Note: {_CONTROL.sub('?', message)}", err=True)
+
+
 def shown(value: object) -> str:
     """Write a value for a terminal, with numbers to four significant figures."""
     if isinstance(value, float):
@@ -148,6 +154,11 @@ class Output:
     as_json: bool
     as_csv: bool
     path: Path | None
+
+    def refuse_overwriting(self, file: Path) -> None:
+        """Refuse to write the result over the file that it comes from."""
+        if self.path and self.path.exists() and self.path.samefile(file):
+            raise click.UsageError("--output would overwrite FILE.")
 
     def write_csv(self, table: Download) -> None:
         """Print the table, or save it in the form that Excel reads."""

@@ -56,5 +56,9 @@ def _print_import(summary: ImportSummary) -> None:
         "species are new": summary.new_species,
         "records repeat a measurement already held, and are linked to it": summary.linked,
     }
+    if summary.reading:
+        common.say(f"  {summary.reading.sentence}")
     for line in (*(f"{count} {what}." for what, count in counts.items() if count), *summary.notes):
         common.say(f"  {line}")
+    for fault in summary.skipped:
+        common.say(f"    {fault}")

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import click
 
-from db.spreadsheets import ReadOptions
 from db.validation import validated
 from estimators.published.inputs import SPREAD_FIELDS
 from service.cli import common
@@ -23,7 +22,7 @@ _STOCK_COLUMNS = ("row", "name", "species", "recommended", "m", "low", "high", "
 @click.command()
 @click.argument("file", type=common.existing_file, required=False)
 @options_from(PredictionRequest, hidden=SPREAD_FIELDS)
-@options_from(ReadOptions)
+@options_from(SheetRequest, without=PredictionRequest.model_fields)
 @common.output_options
 def predict(file: Path | None, output: Output, **options: object) -> None:
     """Predict M for one stock, or for each row of FILE.
@@ -42,15 +41,14 @@ def predict(file: Path | None, output: Output, **options: object) -> None:
         reply = single.predict(common.open_context(), validated(PredictionRequest, chosen))
         output.show(reply, single.prediction_table, _print_prediction)
         return
-    if output.path and output.path.exists() and output.path.samefile(file):
-        raise click.UsageError("--output would overwrite FILE.")
+    output.refuse_overwriting(file)
     request = validated(SheetRequest, chosen)
     _report(batch.predict_sheet(common.open_context(), request, file.read_bytes()), output)
 
 
 def _report(results: Batch, output: Output) -> None:
-    for note in results.header.notes:
-        click.echo(f"Note: {common.shown(note)}", err=True)
+    reading = results.header.reading
+    common.note([*([reading.sentence] if reading else []), *results.header.notes])
     if output.as_json:
         common.write_download(results.as_json(), None)
         click.echo()
@@ -63,12 +61,18 @@ def _report(results: Batch, output: Output) -> None:
         rows = list(results.flat_rows())
         for row in rows:
             row["warnings"] = " ".join(row["warnings"])
-        common.print_table(_STOCK_COLUMNS, ([row.get(n) for n in _STOCK_COLUMNS] for row in rows))
+        names = (*_STOCK_COLUMNS[:3], *results.kept_columns.values(), *_STOCK_COLUMNS[3:])
+        common.print_table(names, ([row.get(name) for name in names] for row in rows))
 
     failed, total = len(results.failures), results.header.total
     common.warn(f"row {each.row}: {each.message}" for each in results.failures[:_FAILURES_SHOWN])
+    common.warn(f"row {each.row}: {each.message}" for each in results.left_out[:_FAILURES_SHOWN])
     if failed == total:
         raise click.ClickException("No row could be used.")
+    if len(results.without_m) == total:
+        raise click.ClickException("No row gives an M. Give tmax, or k and linf_cm.")
+    if no_estimate := len(results.without_m) - failed:
+        common.warn([f"{no_estimate:,} of {total:,} rows have too few inputs for an M."])
     if failed:
         common.warn([f"{failed:,} of {total:,} rows have an error and no M."])
 

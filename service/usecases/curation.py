@@ -19,6 +19,7 @@ from db.versioning import history
 from db.versioning.history import Differences
 from db.versioning.revisions import Revision, Signature, revise
 from service.context import Context
+from service.usecases.import_checks import check_inputs
 from service.usecases.records import Record
 from service.usecases.schema import Reply
 
@@ -77,7 +78,7 @@ def draft(context: Context, user: User, submission: Submission) -> Outcome:
 def prepare(context: Context, submission: Submission) -> Callable[[Revision], Result]:
     """Read a change's files, before the write lock is taken. Returns the work that is left."""
     return submission.change.prepared(
-        submission.target, submission.files, context.limits.for_tables
+        submission.target, submission.files, context.limits.for_tables, check_inputs
     )
 
 

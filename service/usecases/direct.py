@@ -1,21 +1,33 @@
 """Direct estimates from a stock's own data, given as JSON arrays or as a sheet."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+import pandas as pd
+from pydantic import BeforeValidator, Field, create_model
 
-from db.errors import Fault, InvalidInputError, refuse_if_any
-from db.spreadsheets import Column, ReadOptions, Table, standard_columns
-from db.spreadsheets.table import UNREADABLE
+from db.errors import InvalidInputError
+from db.spreadsheets import Column, standard_columns
 from db.validation import Request, validated
 from estimators import direct
 from estimators.direct.catch_curve import MIN_COUNT
-from estimators.direct.result import Observation
+from estimators.errors import EstimatorError
+from estimators.warnings import CodedWarning, code_of
 from service.context import Context
-from service.usecases.predictions.sheet import read_sheet
-from service.usecases.schema import Upload, WithWarnings
+from service.usecases.direct_replies import (
+    ByGroup,
+    DirectByGroup,
+    DirectReply,
+    FailedGroup,
+    Results,
+    SampleResult,
+    TmaxByGroup,
+    TmaxReply,
+    group_name,
+)
+from service.usecases.samples import Sample, SampleOptions, read_samples
 
 # Strict, so that true is not read as 1. R's jsonlite sends a vector of one as a bare number.
 Numbers = Annotated[
@@ -29,6 +41,12 @@ class ChapmanRobsonRequest(Request):
     count: Numbers | None = Field(None, description="The number of fish aged at each age.")
     full_age: int | None = Field(
         None, description="The first fully selected age. The default is the age after the peak."
+    )
+    last_age: int | None = Field(
+        None, description="The oldest age to use, as when older fish were not sampled or not kept."
+    )
+    plus_age: int | None = Field(
+        None, description="The age of a plus group. In a sheet, writing it as 11+ is enough."
     )
 
 
@@ -61,18 +79,9 @@ class AbundanceRequest(Request):
     survey_cv: float | None = Field(None, description="The CV of each survey, as a fraction.")
 
 
-class DirectReply(WithWarnings):
-    method: str
-    quantity: Literal["M", "Z"]
-    estimate: float = Field(description="Per year.")
-    se: float | None
-    low: float | None = Field(description="The lower end of the 95% confidence interval.")
-    high: float | None
-    annual_mortality: float
-    n: float = Field(description="The fish, ages, periods or years used.")
-    details: dict[str, float]
-    points: list[Observation] = Field(description="The data and the fit, for a plot.")
-    notes: list[str] = Field(description="How the sheet was read.")
+class TmaxRequest(Request):
+    age: Numbers = Field(description="Years: one for each fish, or for each count.")
+    count: Numbers | None = Field(None, description="The number of fish aged at each age.")
 
 
 @dataclass(frozen=True)
@@ -81,12 +90,46 @@ class Method:
 
     summary: str
     request: type[Request]
-    compute: Callable[..., direct.DirectEstimate]
+    compute: Callable[..., direct.DirectEstimate | direct.OldestAges]
     columns: tuple[Column, ...]
+    reply: type[SampleResult] = DirectReply
+    by_group: type[ByGroup[Any]] = DirectByGroup
+
+    @cached_property
+    def settings(self) -> list[str]:
+        """The fields of `request` that a sheet does not supply."""
+        return [n for n in self.request.model_fields if n not in {c.name for c in self.columns}]
+
+    @cached_property
+    def sheet_request(self) -> type[SampleOptions]:
+        """What goes with a sheet: the `settings`, and how to read and group it."""
+        known = self.request.model_fields
+        fields: dict[str, Any] = {n: (known[n].annotation, known[n]) for n in self.settings}
+        name = self.request.__name__.replace("Request", "SheetRequest")
+        return create_model(name, __base__=SampleOptions, **fields)
 
 
-_COUNT = Column("count", spellings=("n", "number", "numbers", "frequency", "freq", "catch"))
-_AGES = (*standard_columns("age", required=["age"]), _COUNT)
+_COUNT = Column(
+    "count",
+    spellings=(
+        "counts",
+        "n",
+        "num",
+        "number",
+        "numbers",
+        "frequency",
+        "freq",
+        "catch",
+        "abundance",
+    ),
+    counts=True,
+    once=True,
+)
+(_AGE,) = standard_columns("age", required=["age"])
+_AGES = (
+    replace(_AGE, open_ended=True, spellings=(*_AGE.spellings, "ages", "age class", "age group")),
+    _COUNT,
+)
 
 METHODS = {
     "chapman_robson": Method(
@@ -123,51 +166,59 @@ METHODS = {
         tuple(Column(name, required=True) for name in ("abundance", "survivors", "catch")),
     ),
 }
+TMAX = Method(
+    "The oldest age in a sample, the mean of the oldest five, and the number of fish.",
+    TmaxRequest,
+    direct.oldest_ages,
+    _AGES,
+    TmaxReply,
+    TmaxByGroup,
+)
+# By the name of each one's route and page.
+ALL_METHODS = METHODS | {"tmax": TMAX}
 
 
-def estimate(context: Context, method: str, request: Request) -> DirectReply:
-    """Estimate Z or M by one of the `METHODS`, from a stock's own data."""
-    for column in METHODS[method].columns:
+def estimate(context: Context, method: Method, request: Request) -> SampleResult:
+    """Apply a method to a stock's own data."""
+    for column in method.columns:
         context.limits.check("rows", len(getattr(request, column.name) or ()), column.name)
-    return DirectReply(**vars(METHODS[method].compute(**dict(request))), notes=[])
+    return method.reply(**vars(method.compute(**dict(request))))
 
 
 def estimate_from_sheet(
-    context: Context, method: str, file: Upload, options: ReadOptions, settings: dict[str, Any]
-) -> DirectReply:
-    """Estimate from a sheet, with the method's other fields in `settings`. No row may be bad."""
-    columns = METHODS[method].columns
-    table = read_sheet(file.data, columns, options, context.limits.for_tables)
-    table.raise_faults()
-    rows = [row for row in table.rows if row.values]
-    refuse_if_any(
-        [
-            Fault("the cell is blank", header, row.number)
-            for row in rows
-            for name, header in table.fields.items()
-            if name not in row.values
-        ],
-        UNREADABLE,
-    )
-    data = {name: [row.values[name].number for row in rows] for name in table.fields}
-    notes = list(table.notes)
-    if _COUNT in columns and "count" not in data:
-        _refuse_if_tallied(table, data)
-        notes.append("There is no count column, so each row is one fish.")
-    if blank := len(table.rows) - len(rows):
-        notes.append(f"Rows left out for want of any value: {blank}.")
-    reply = estimate(context, method, validated(METHODS[method].request, data | settings))
-    return reply.model_copy(update={"notes": notes})
+    context: Context, method: Method, data: bytes | pd.DataFrame, request: SampleOptions
+) -> Results:
+    """Apply a method to a sheet, or with `by` to each group of it. One group stops no other."""
+    samples = read_samples(data, method.columns, request, context.limits.for_tables)
+    about: dict[str, Any] = {"notes": samples.notes, "reading": samples.reading}
+    if not samples.by:
+        return _estimate_sample(context, method, samples.items[0], request).model_copy(update=about)
+    results, failed, warnings = [], [], list[str]()
+    for sample in samples.items:
+        name = group_name(sample.group)
+        try:
+            results.append(result := _estimate_sample(context, method, sample, request))
+        except (EstimatorError, InvalidInputError) as error:
+            failed.append(FailedGroup(group=sample.group, message=str(error)))
+            warnings.append(CodedWarning("no_estimate", f"{name}: {error}"))
+        else:
+            warnings += [CodedWarning(code_of(w), f"{name}: {w}") for w in result.warnings]
+    if not results:
+        raise InvalidInputError(f"No group gives a result. {warnings[0]}")
+    # What holds for every group is said once.
+    common = [w for w in results[0].warnings if code_of(w) == "estimates_z"]
+    warnings = [w for w in warnings if code_of(w) != "estimates_z"] + common
+    return method.by_group(by=samples.by, groups=results, failed=failed, warnings=warnings, **about)
 
 
-def _refuse_if_tallied(table: Table, data: dict[str, list[float | None]]) -> None:
-    """Distinct values in order, beside another column, are classes and their counts."""
-    (values,) = ([value or 0.0 for value in column] for column in data.values())
-    others = [header for header in table.headers if header not in table.fields.values()]
-    ordered = sorted(set(values))
-    if others and values in (ordered, ordered[::-1]):
-        raise InvalidInputError(
-            "The rows look like classes, but no column gives their counts. Name it count, or map "
-            f"it, as in '{others[0]}=count'. If each row is one fish, remove the other columns.",
-            "count",
-        )
+def _estimate_sample(
+    context: Context, method: Method, sample: Sample, request: SampleOptions
+) -> SampleResult:
+    settings = request.model_dump(include=set(method.settings), exclude_none=True)
+    if (plus_age := sample.data.get("plus_age")) is not None:
+        if "plus_age" not in method.settings:
+            raise InvalidInputError(f"The plus group {plus_age:g}+ hides the oldest ages.", "age")
+        if settings.get("plus_age", plus_age) > plus_age:
+            raise InvalidInputError(f"The sheet's plus group is {plus_age:g}+.", "plus_age")
+    result = estimate(context, method, validated(method.request, sample.data | settings))
+    return result.model_copy(update={"group": sample.group})

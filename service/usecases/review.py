@@ -9,6 +9,7 @@ from db import schema
 from db.accounts import User
 from db.curation import proposals
 from db.curation.change import Text
+from db.curation.record_changes import ImportRecords
 from db.errors import ConflictError, NotFoundError
 from db.schema import Row
 from db.validation import Request
@@ -16,7 +17,7 @@ from db.versioning.revisions import Signature
 from service.context import Context
 from service.usecases import curation
 from service.usecases.curation import Outcome, Preview
-from service.usecases.schema import Listing, Paging, Reply, page_of
+from service.usecases.schema import Listing, Paging, Reply, Upload, page_of
 
 
 class ProposedChange(Reply):
@@ -90,6 +91,16 @@ def confirm_draft(context: Context, user: User, proposal_id: int, propose: bool 
     with context.database.write() as connection:
         proposals.move(connection, proposal_id, "draft", "pending")
     return Outcome(status="proposed", proposal_id=proposal_id, **dict(preview))
+
+
+def drafted_import(context: Context, user: User, proposal_id: int) -> tuple[ImportRecords, Upload]:
+    """Give the options and the file of one's own draft, to read it another way."""
+    is_draft = get_proposal(context, proposal_id, user).status == "draft"
+    with context.database.read() as connection:
+        found = proposals.submission_of(connection, proposals.get(connection, proposal_id))
+    if not (is_draft and isinstance(found.change, ImportRecords)):
+        raise ConflictError(f"Proposal {proposal_id} is not the draft of an import.", "id")
+    return found.change, Upload(found.change.filename, found.files["file"])
 
 
 def _apply(context: Context, user: User, proposal_id: int, was: str, reason: str) -> Outcome:

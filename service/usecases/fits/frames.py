@@ -6,12 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from db.errors import Fault, refuse_if_any
+from db.errors import Fault, InvalidInputError, refuse_if_any
 from db.names.spelling import with_genus
 from db.spreadsheets import ReadOptions, Row, Table, standard_columns
 from db.spreadsheets.columns import column_for
 from db.spreadsheets.reader import read_frame
 from db.spreadsheets.table import UNREADABLE
+from db.spreadsheets.unread import refuse_possible_inputs
 from db.vocabulary.fields import FIELDS
 from estimators.refit import prediction
 from estimators.refit.model import Fit, Model
@@ -24,8 +25,8 @@ from service.usecases.selection import FIT_COLUMNS, LeftOut, Selection, data_has
 
 def select_own(
     context: Context, model: Model, frame: pd.DataFrame, options: ReadOptions
-) -> tuple[Selection, Sequence[str]]:
-    """Select the rows that the model can use, and give the notes on how they were read.
+) -> tuple[Selection, Table]:
+    """Select the rows that the model can use, and give the table as it was read.
 
     A record's id is its label in the index, if those are distinct integers, or else its position.
     """
@@ -58,13 +59,13 @@ def select_own(
     records = records.assign(species=species, group=species).reset_index(drop=True)
     hashed = data_hash(records)
     selection = Selection(records, left_out, [], hashed, None, None, revision, {}, frozenset())
-    return selection, table.notes
+    return selection, table
 
 
 def predict_frame(
     context: Context, fit: Fit, frame: pd.DataFrame, options: ReadOptions, level: float
-) -> tuple[pd.DataFrame, Sequence[str]]:
-    """Predict for each row, or give its `error`. The notes say how the rows were read."""
+) -> tuple[pd.DataFrame, Table]:
+    """Predict for each row, or give its `error`. The table is the frame as it was read."""
     table = _read(context, frame, fit.model, fit.model.inputs, options)
     stocks, errors = {}, {}
     for position, row in enumerate(table.rows):
@@ -79,9 +80,7 @@ def predict_frame(
     found = pd.DataFrame(columns=["m", "low", "high", "warnings"], dtype=float)
     if stocks:
         found = prediction.predict(fit, pd.DataFrame(stocks.values(), index=list(stocks)), level)
-    return found.reindex(range(len(frame))).assign(
-        error=pd.Series(errors, dtype="str")
-    ), table.notes
+    return found.reindex(range(len(frame))).assign(error=pd.Series(errors, dtype="str")), table
 
 
 def _read(
@@ -101,8 +100,16 @@ def _read(
         )
         for name in dict.fromkeys((*needed, *model.optional, "species", "genus"))
     ]
+    if options.layout not in (None, "rows"):
+        raise InvalidInputError("A fit takes one row for each record or stock.", "layout")
+    options = options.model_copy(update={"layout": "rows"})
+    table = read_frame(frame, columns, options, context.limits.for_tables)
     # An unread column can matter only if the model would have used more than it needs.
-    return read_frame(frame, columns, options, context.limits.for_tables, bool(model.optional))
+    if model.optional:
+        refuse_possible_inputs(table, columns)
+        return table
+    unread = table.reading.notes_on_unread()
+    return replace(table, notes=tuple(note for note in table.notes if note not in unread))
 
 
 def _values(row: Row) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Many stocks at once. Results are made and sent a block at a time, so memory stays flat."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 import pandas as pd
@@ -10,6 +10,7 @@ from pydantic import ConfigDict, Field, SkipValidation
 from db.engine.database import batches
 from db.errors import Fault, InvalidInputError
 from db.spreadsheets import ReadOptions
+from db.spreadsheets.reading import Reading
 from db.validation import validated
 from estimators.errors import InputError
 from estimators.predictor import Predictor, with_candidates
@@ -20,15 +21,18 @@ from estimators.taxonomic.tree import TREE_RANKS
 from service.context import Context
 from service.usecases.predictions import sheet
 from service.usecases.predictions.requests import Choice, Simulation, StockInputs
+from service.usecases.predictions.sheet import Entry
 from service.usecases.predictions.single import StockPrediction, summarise
 from service.usecases.reference_data import EvidenceSummary, reference_data
 from service.usecases.schema import Download, Reply, csv_download, rows_of
+from service.usecases.sheets import output_names, reading_text
 
 _BLOCK = 1000
 _SPREADS = frozenset(SPREAD_FIELDS)
 _TAXA = frozenset(TREE_RANKS)
 _CSV_COLUMNS = ("row", "name", "species", "recommended", "m", "low", "high", "log_sd")
 _CSV_NOTES = ("derived", "warnings", "error")
+_OTHER_KEYS = ("advice", "kept")
 _PER_ESTIMATOR = ("", "_low", "_high", "_notes")
 _NO_RESULTS = StockPrediction(recommended=None, items=[], skipped=[], derived=[], warnings=[])
 
@@ -53,7 +57,9 @@ class BatchRequest(BatchOptions):
 
 
 class SheetRequest(BatchOptions, ReadOptions):
-    pass
+    keep: list[str] = Field(
+        [], max_length=200, description="A column, such as region, to pass through to the results."
+    )
 
 
 class RowError(Reply):
@@ -65,6 +71,7 @@ class BatchItem(StockPrediction):
     row: int = Field(description="The row of the sheet, or the place in `stocks`, from 1.")
     name: str | None
     species: str | None
+    kept: dict[str, str] = Field(description="The cells of the columns that were passed through.")
     error: RowError | None = Field(description="Why this stock has no results.")
 
 
@@ -74,7 +81,8 @@ class BatchHeader(Reply):
     accuracy: dict[str, Accuracy]
     evidence: EvidenceSummary
     seed: int
-    notes: list[str] = Field(description="How the sheet was read.")
+    notes: list[str] = Field(description="What was detected, converted or left out of a sheet.")
+    reading: Reading | None = Field(None, description="What each column of a sheet became.")
 
 
 class BatchPrediction(BatchHeader):
@@ -82,21 +90,25 @@ class BatchPrediction(BatchHeader):
     failed: int = Field(description="How many stocks have an error.")
 
 
-@dataclass(frozen=True)
-class _Entry:
-    row: int
-    data: object
-    fault: Fault | None = None
-
-
 @dataclass
 class Batch:
-    """Results that are computed as they are read, once. Reading them adds to `failures`."""
+    """Results that are computed as they are read, once. Reading them adds to the three lists."""
 
     header: BatchHeader
     chosen: Choice
     rows: Iterator[dict[str, Any]]  # as `Predictor.predict` gives them, with row, name and species
-    failures: list[Fault]
+    failures: list[Fault] = field(default_factory=list)
+    left_out: list[Fault] = field(default_factory=list)  # cells that cost only themselves
+    without_m: list[int] = field(default_factory=list)
+    kept_columns: dict[str, str] = field(default_factory=dict)  # each header's name in a table
+
+    def tally(self, entry: Entry, row: dict[str, Any]) -> None:
+        """Note whatever a stock that has just been computed lacks."""
+        if row["error"]:
+            self.failures.append(Fault(str(row["error"]), row["error"].field, entry.row))
+        self.left_out += [Fault(text, row=entry.row) for text in entry.warnings]
+        if row["m"] is None and not self._results(row).items:
+            self.without_m.append(entry.row)
 
     def _results(self, row: dict[str, Any]) -> StockPrediction:
         return summarise(row["advice"], self.chosen) if row["advice"] else _NO_RESULTS
@@ -104,7 +116,7 @@ class Batch:
     @property
     def stocks(self) -> Iterator[BatchItem]:
         for row in self.rows:
-            names = {key: row[key] for key in ("row", "name", "species")}
+            names = {key: row[key] for key in ("row", "name", "species", "kept")}
             error = row["error"] and RowError(message=str(row["error"]), field=row["error"].field)
             yield BatchItem(**vars(self._results(row)), **names, error=error)
 
@@ -117,6 +129,7 @@ class Batch:
         for row in self.rows:
             results = self._results(row)
             row["derived"] = [f"{each.field} = {each.value:.4g}" for each in results.derived]
+            row |= {name: row["kept"][header] for header, name in self.kept_columns.items()}
             row["error"] = row["error"] and str(row["error"])
             row["warnings"] = row["warnings"] or []
             for item in results.items:
@@ -138,33 +151,42 @@ class Batch:
         return Download("predictions.json", "application/json", chunks())
 
     def as_csv(self) -> Download:
-        """Give the `flat_rows` as CSV."""
-        columns = (*_CSV_COLUMNS, *_CSV_NOTES, *self.estimator_columns)
-        return csv_download("predictions.csv", columns, self.flat_rows())
+        """Give the `flat_rows` as CSV. The first says, under `reading`, how a sheet was read."""
+        columns = [*_CSV_COLUMNS, *_CSV_NOTES, *self.estimator_columns, *self.kept_columns.values()]
+        if not self.header.reading:
+            return csv_download("predictions.csv", columns, self.flat_rows())
+        first = {"reading": reading_text(self.header.reading, self.header.notes)}
+        rows = (row if at else row | first for at, row in enumerate(self.flat_rows()))
+        return csv_download("predictions.csv", [*columns, "reading"], rows)
 
 
 def predict_many(context: Context, request: BatchRequest) -> Batch:
     """Predict M for each stock of a list."""
     context.limits.check("rows", len(request.stocks), "stocks")
     stocks: Sequence[object] = request.stocks
-    return _batch(context, request, lambda: (_Entry(i, s) for i, s in enumerate(stocks, start=1)))
+    return _batch(context, request, lambda: (Entry(i, s) for i, s in enumerate(stocks, start=1)))
 
 
 def predict_sheet(context: Context, request: SheetRequest, data: bytes | pd.DataFrame) -> Batch:
-    """Predict M for each row of a file or a DataFrame."""
-    table = sheet.read_sheet(data, sheet.COLUMNS, request, context.limits.for_tables)
+    """Predict M for each stock of a file or a DataFrame."""
+    table, kept = sheet.read_stocks(data, request, request.keep, context.limits.for_tables)
+    predictor = reference_data(context, request.release).predictor
 
-    def entries() -> Iterator[_Entry]:
-        return (_Entry(row.number, *sheet.stock_of(row)) for row in table.rows)
+    def is_placed(name: str) -> bool:
+        taxonomy = predictor.stock({"species": name}).taxonomy
+        return "class" in taxonomy and taxonomy.get("genus") == name.split()[0]
 
-    return _batch(context, request, entries, table.notes)
+    table = sheet.with_species_from_names(table, request, is_placed)
+    batch = _batch(context, request, lambda: (sheet.entry_of(r, table, kept) for r in table.rows))
+    batch.header.notes, batch.header.reading = list(table.notes), table.reading
+    batch.kept_columns = output_names(
+        kept, (*_CSV_COLUMNS, *_CSV_NOTES, *_OTHER_KEYS, *batch.estimator_columns)
+    )
+    return batch
 
 
 def _batch(
-    context: Context,
-    options: BatchOptions,
-    entries: Callable[[], Iterable[_Entry]],
-    notes: Sequence[str] = (),
+    context: Context, options: BatchOptions, entries: Callable[[], Iterable[Entry]]
 ) -> Batch:
     """Whatever refuses the whole request does so here, before any result is sent."""
     chosen = Choice.of(options.estimator, default="headline")
@@ -179,18 +201,18 @@ def _batch(
         accuracy=predictor.evidence.of(each.id for each in with_candidates(chosen.published)),
         evidence=reference.summary,
         seed=options.seed,
-        notes=list(notes),
+        notes=[],
     )
-    failures: list[Fault] = []
 
     def rows() -> Iterator[dict[str, Any]]:
         for block in batches(entries(), _BLOCK):
-            for row in _predict_block(predictor, block, chosen, options.seed):
-                if row["error"]:
-                    failures.append(Fault(str(row["error"]), row["error"].field, row["row"]))
+            results = _predict_block(predictor, block, chosen, options.seed)
+            for entry, row in zip(block, results, strict=True):
+                batch.tally(entry, row)
                 yield row
 
-    return Batch(header, chosen, rows(), failures)
+    batch = Batch(header, chosen, rows())
+    return batch
 
 
 def _has_any(data: object, names: frozenset[str]) -> bool:
@@ -198,7 +220,7 @@ def _has_any(data: object, names: frozenset[str]) -> bool:
 
 
 def _predict_block(
-    predictor: Predictor, entries: Sequence[_Entry], chosen: Choice, seed: int
+    predictor: Predictor, entries: Sequence[Entry], chosen: Choice, seed: int
 ) -> Iterator[dict[str, Any]]:
     checked = [_checked(entry) for entry in entries]
     stocks = pd.DataFrame([each if isinstance(each, dict) else {} for each in checked])
@@ -208,10 +230,13 @@ def _predict_block(
         row |= {key: _text(data.get(key)) for key in ("name", "species")}
         if isinstance(stock, InputError):
             row["error"] = stock
-        yield row | {"row": entry.row}
+        if entry.warnings and row["advice"]:
+            row["advice"].warnings.extend(entry.warnings)
+            row["warnings"] = list(dict.fromkeys([*entry.warnings, *row["warnings"]]))
+        yield row | {"row": entry.row, "kept": entry.kept}
 
 
-def _checked(entry: _Entry) -> dict[str, Any] | InputError:
+def _checked(entry: Entry) -> dict[str, Any] | InputError:
     if fault := entry.fault:
         return InputError(str(Fault(fault.message, fault.field)), fault.field)
     try:

@@ -1,74 +1,133 @@
 """Stocks from a user's spreadsheet."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
-from rapidfuzz.distance import OSA
 
-from db.errors import Fault, InvalidInputError
-from db.spreadsheets import Column, Limits, ReadOptions, Row, Table, read_table, standard_columns
+from db.errors import Fault, quoted
+from db.importers.table_terms import says_unknown, term_for
+from db.spreadsheets import Column, Limits, ReadOptions, Row, Table, standard_columns
 from db.spreadsheets.columns import column_for
-from db.spreadsheets.headers import Vocabulary
-from db.spreadsheets.reader import read_frame
-from db.spreadsheets.units import spelling_key, words
+from db.spreadsheets.unread import refuse_possible_inputs
+from db.vocabulary import TERMS
 from estimators.published.inputs import INPUTS, SPREAD_FIELDS
-from estimators.taxonomy import TAXON_FIELDS
+from estimators.taxonomy import RANKS, TAXON_FIELDS
+from estimators.warnings import CodedWarning
+from service.usecases.sheets import headers_named, read_sheet
+
+_BINOMIAL = re.compile(r"[A-Z][a-z]+ [a-z]{3,}")
+# What the recommendation rests on: the first of these sets that a stock has.
+_BASES = (("tmax",), ("k", "linf_cm"))
+
+
+def _spread_column(name: str) -> Column:
+    base, _, end = name.rpartition("_")
+    column = column_for(base, INPUTS[base].unit)
+    words = {"cv": ("cv",), "low": ("low", "lower"), "high": ("high", "upper")}[end]
+    bases = (*column.spellings, *([] if column.dimension in ("length", "weight") else [base]))
+    spellings = [text for each in bases for w in words for text in (f"{each} {w}", f"{w} {each}")]
+    if end != "cv":
+        return Column(name, dimension=column.dimension, spellings=tuple(spellings))
+    return Column(name, dimension="fraction", spellings=(*spellings, f"cv {base}"))
+
 
 COLUMNS = (
-    *(column_for(name, spec.unit, ranges=True) for name, spec in INPUTS.items()),
+    *(
+        replace(column_for(name, spec.unit, ranges=True), decisive=name == "tmax")
+        for name, spec in INPUTS.items()
+    ),
     *standard_columns(*TAXON_FIELDS),
-    *(Column(f, dimension="fraction" if f.endswith("_cv") else None) for f in SPREAD_FIELDS),
+    *map(_spread_column, SPREAD_FIELDS),
     Column("name", "text", spellings=("stock", "stock name")),
     Column("id", "text", spellings=("stock id",)),
 )
 
 
-def read_sheet(
-    data: bytes | pd.DataFrame, columns: Sequence[Column], options: ReadOptions, limits: Limits
+@dataclass(frozen=True)
+class Entry:
+    """One stock as JSON would give it, with what stops it or was left out of it."""
+
+    row: int
+    data: object
+    fault: Fault | None = None
+    warnings: Sequence[str] = ()
+    kept: dict[str, str] = field(default_factory=dict)
+
+
+def read_stocks(
+    data: bytes | pd.DataFrame, options: ReadOptions, keep: Sequence[str], limits: Limits
+) -> tuple[Table, list[str]]:
+    """Read a sheet of stocks, and find the headers of the columns to pass through.
+
+    Those are the ones in `keep`, and any that tell apart the rows that reshaping made.
+    """
+    table = read_sheet(data, COLUMNS, options, limits)
+    shown = [table.fields.get("name") or table.fields.get("id"), table.fields.get("species")]
+    keys = [header for header in table.keys if header not in shown]
+    kept = list(dict.fromkeys([*keys, *headers_named(table, keep, "keep")]))
+    refuse_possible_inputs(table, COLUMNS, settled=kept)
+    return table.with_use(kept, "kept"), kept
+
+
+def with_species_from_names(
+    table: Table, options: ReadOptions, is_placed: Callable[[str], bool]
 ) -> Table:
-    """Read a file or a DataFrame, and refuse a header that looks like a slip for a known one."""
-    if isinstance(data, pd.DataFrame):
-        table = read_frame(data, columns, options, limits)
-    else:
-        table = read_table(data, columns, options, limits)
-    vocabulary = Vocabulary(columns)
-    settled = {spelling_key(header) for header in (*options.columns, *table.fields.values())}
-    for header in table.headers:
-        if spelling_key(header) in settled or vocabulary.meaning(header):
-            continue
-        if meant := _probably_meant(header, columns):
-            raise InvalidInputError(
-                f"The column {header[:80]!r} is not known, but looks like {meant}. Rename it, or "
-                f"map it, as in '{header[:80]}={meant}' or '{header[:80]}=ignore'.",
-                header,
-            )
-    return table
+    """Take each stock's name for its species too, if it is a scientific name that can be placed."""
+    header = table.fields.get("name")
+    if header is None or header in options.columns or not table.fields.keys().isdisjoint(RANKS[:2]):
+        return table
+    names = {name for row in table.rows if (name := row.text("name"))}
+    placed = {name for name in names if _BINOMIAL.fullmatch(name) and is_placed(name)}
+    if not placed:
+        return table
+    rows = [
+        replace(row, values={**row.values, "species": row.values["name"]})
+        if row.text("name") in placed
+        else row
+        for row in table.rows
+    ]
+    note = f"Read {quoted(header)} as species, where it holds a scientific name of a known genus."
+    return replace(table, rows=tuple(rows), notes=(*table.notes, note))
 
 
-def _probably_meant(header: str, columns: Sequence[Column]) -> str | None:
-    """A name with a letter or two wrong, as `tmx`, or with a word added, as `tmax_obs`."""
-    parts = words(header[:100].partition("(")[0])
-    whole = "".join(parts)
-    if {"ref", "reference", "source", "method", "type", "notes"} & set(parts):
-        return None
-    for column in (each for each in columns if each.kind == "number"):
-        for key in map(spelling_key, (column.name, *column.spellings)):
-            slips = 0 if len(key) < 4 else 1 if len(key) < 8 else 2
-            if OSA.distance(whole, key) <= slips or (key in parts and key not in ("to", "age")):
-                return column.name
-    return None
+def entry_of(row: Row, table: Table, kept: Sequence[str]) -> Entry:
+    """Make a stock of a row. A cell such as 20-30 is a range.
 
-
-def stock_of(row: Row) -> tuple[dict[str, object], Fault | None]:
-    """The row as a JSON stock would be, and its first fault. A cell such as 20-30 is a range."""
+    A cell that cannot be read is left out with a warning, unless the recommendation needs it.
+    """
     stock: dict[str, object] = {}
-    fault = row.faults[0] if row.faults else None
+    needed = _needed_headers(row, table) if row.faults else ()
+    faults = [each for each in row.faults if each.field is None or each.field in needed]
+    left_out = [each for each in row.faults if each not in faults]
     for name, value in row.values.items():
         if value.low is None:
             stock[name] = value.text if value.number is None else value.number
         elif f"{name}_low" in row.values or f"{name}_high" in row.values:
-            fault = fault or Fault(f"{name} has a range both in its cell and in columns.", name)
+            faults.append(Fault(f"{name} has a range both in its cell and in columns.", name))
         else:
             stock |= {f"{name}_low": value.low, f"{name}_high": value.high}
-    identifier = stock.pop("id", None)
-    return {"name": identifier} | stock, fault
+    if habitat := row.text("habitat"):
+        stock["habitat"] = term_for("habitat", habitat)
+        if stock["habitat"] is None and not says_unknown(habitat):
+            cause = f"{quoted(habitat)} is not one of {', '.join(TERMS['habitat'])}"
+            left_out.append(Fault(cause, table.fields["habitat"]))
+    warnings = [
+        CodedWarning("input_not_used", f"{quoted(each.field or '')} was left out: {each.message}.")
+        for each in left_out
+    ]
+    data = {"name": stock.pop("id", None)} | stock
+    cells = {header: row.cells[header].strip() for header in kept}
+    return Entry(row.number, data, faults[0] if faults else None, warnings, cells)
+
+
+def _needed_headers(row: Row, table: Table) -> list[str]:
+    """The headers of the inputs that would decide this row's recommendation, if all were read."""
+    needed: set[str] = set()
+    for basis in _BASES:
+        needed.update(basis)
+        if all(name in row.values for name in basis):
+            names = {name + end for name in needed for end in ("", "_cv", "_low", "_high")}
+            return [header for name, header in table.fields.items() if name in names]
+    return list(table.fields.values())
