@@ -16,7 +16,7 @@ from service.pages.views import PAGE_SIZE, blueprint
 # Modules of this package that add views to the blueprint.
 TOPICS = (
     *("predict", "explore", "refit", "records", "changes", "review", "releases", "downloads"),
-    *("stocks", "upload"),
+    *("stocks", "upload", "direct"),
 )
 _FILTERS = (
     *(formatting.rounded, formatting.shown, formatting.counted, formatting.percent),

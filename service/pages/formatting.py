@@ -25,6 +25,7 @@ _LABELS = {
     "t0": "t0",
     "linf_cm": "Linf",
     "winf_g": "Winf",
+    "dry_weight_g": "Dry weight",
     "lmat_cm": "Length at maturity",
     "length_cm": "Length",
     "weight_g": "Weight",

@@ -6,7 +6,9 @@ from flask.typing import ResponseReturnValue
 from db.errors import InvalidInputError
 from service.api.routing import current_context
 from service.pages.links import current_query, link
+from service.pages.sheet_form import menu_changes
 from service.pages.sign_in import require_user, signed_in_user
+from service.pages.upload import import_menus, preview_again
 from service.pages.views import (
     PAGE_SIZE,
     Attempt,
@@ -42,13 +44,20 @@ def _proposal_page(proposal_id: int, decision: Attempt[str]) -> str:
     oldest = review.ProposalsRequest(status="pending", limit=1, offset=0)
     waiting = review.list_proposals(current_context(), oldest).items
     following = waiting[0].id if waiting else None
-    return render_template("proposal.html", proposal=found, decision=decision, following=following)
+    reading = found.preview.imported and found.preview.imported.reading
+    menus = import_menus(reading) if reading and found.status == "draft" else None
+    return render_template(
+        "proposal.html", proposal=found, decision=decision, following=following, menus=menus
+    )
 
 
 @blueprint.post("/curate/proposals/<int:proposal_id>")
 @costly
 def decide(proposal_id: int) -> ResponseReturnValue:
     """Accept, reject or confirm a proposal from its form."""
+    # A changed menu must not be lost on the way to an import, whichever button was pressed.
+    if menu_changes() or request.form.get("action") == "reread":
+        return preview_again(proposal_id)
     decision = attempt(lambda: _decide(proposal_id, request.form.get("action", "")))
     if decision.value is None:
         return _proposal_page(proposal_id, decision), decision.status

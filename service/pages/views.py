@@ -6,14 +6,13 @@ from typing import Generic, TypeVar
 
 from flask import Blueprint, request
 
-from db.errors import InvalidInputError, RefusedError
+from db.errors import RefusedError
 from db.records.filters import Filter
 from db.validation import M
 from estimators.errors import EstimatorError
 from service.api import arguments
 from service.api.problems import Problem, problem_for
 from service.pages.links import Query, current_query
-from service.usecases.schema import Upload
 
 T = TypeVar("T")
 PAGE_SIZE = 50
@@ -80,10 +79,3 @@ def filled_fields() -> Query:
     """Give the fields of the posted form that were not left blank."""
     pairs = ((name, tidied(value)) for name, value in request.form.items(multi=True))
     return Query(tuple(pair for pair in pairs if pair[1])).without(["csrf_token"])
-
-
-def chosen_file(name: str) -> Upload:
-    """Give the uploaded file, and refuse a form without one."""
-    if file := arguments.upload(name):
-        return file
-    raise InvalidInputError("Choose a file.", name)
