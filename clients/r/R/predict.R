@@ -5,7 +5,7 @@ nm_predict <- function(stocks, ...) {
   if (!is.data.frame(stocks)) {
     fail("Give a data frame of stocks, or name each input, as in tmax = 30.", "stocks")
   }
-  predict_many(stocks, stock_arguments(list(...), several = c("estimator", "columns")))
+  predict_many(stocks, stock_arguments(list(...), several = c("estimator", "columns", "keep")))
 }
 
 predict_one <- function(arguments) {
@@ -15,9 +15,8 @@ predict_one <- function(arguments) {
   predictions_frame(list(stock))
 }
 
-# The frame goes as a CSV file, so that the server's one reader decides what each column means.
 predict_many <- function(stocks, options) {
-  known <- c("columns", "length_unit", "weight_unit", "estimator", "release", "seed")
+  known <- c(reading_options, "keep", "estimator", "release", "seed")
   refuse_arguments(
     setdiff(names(options), known),
     sprintf("Inputs go in columns of the data frame. The options are %s.", toString(known))
@@ -25,37 +24,19 @@ predict_many <- function(stocks, options) {
   if (nrow(stocks) == 0) {
     return(predictions_frame(list()))
   }
-  if (ncol(stocks) == 0) fail("The data frame has no columns.", "stocks")
-  reply <- api_post_csv("/predictions", csv_lines(stocks), form_fields(options), expect = "stocks")
-  raise_notes(as.character(unlist(reply$notes)))
-  results <- in_input_order(reply$stocks, nrow(stocks))
+  options$estimator <- options[["estimator"]] %or% "recommended"
+  reply <- post_frame("/predictions", stocks, options, expect = "stocks")
+  is_reshaped <- (reply$reading$layout %or% "rows") != "rows"
+  results <- if (is_reshaped) reply$stocks else in_input_order(reply$stocks, nrow(stocks))
   frame <- predictions_frame(results)
   report_stocks(lapply(results, stock_warnings), frame$error)
-  with_row_names_of(frame, stocks)
-}
-
-form_fields <- function(options) {
-  options$estimator <- options[["estimator"]] %or% "recommended"
-  fields <- lapply(options, function(value) paste(as_text(value), collapse = ","))
-  if (!is.null(options[["columns"]])) fields$columns <- column_mapping(options$columns)
-  c(fields, decimal = "point", delimiter = "comma", encoding = "utf-8")
-}
-
-column_mapping <- function(columns) {
-  headers <- names(columns)
-  if (is.null(headers) || anyNA(headers) || !all(nzchar(headers)) || anyDuplicated(headers)) {
-    fail("Name each header once, as in columns = c(Oldest = \"tmax\").", "columns")
+  if (is_reshaped) {
+    names <- rows_to_frame(results, of_kind("text", "name", "species"))
+    frame <- with_labels(frame, cbind_frames(names, labels_frame(results, "kept")))
+  } else {
+    frame <- with_row_names_of(with_labels(frame, labels_frame(results, "kept")), stocks)
   }
-  json_text(stats::setNames(as.list(as_text(columns)), as_utf8(headers)))
-}
-
-# Only notes that are known to be routine are messages, so that a new kind is a warning.
-raise_notes <- function(notes) {
-  routine <- grepl("^Columns not used: |^Read .* as [a-z0-9_]+(\\.$|, )", notes)
-  has_row <- grepl("\\brows? [0-9]", notes)
-  notes[has_row] <- paste(notes[has_row], "(This counts the column names as row 1.)")
-  for (note in notes[routine]) inform(note)
-  for (note in notes[!routine]) warn(note)
+  with_reading(frame, reply)
 }
 
 # The reader skips what looks like units, a comment or a total, so results are placed by their row.

@@ -10,7 +10,8 @@ nm_predict(stocks, ...)
 \arguments{
 \item{stocks}{A data frame with a row for each stock. Leave it out to give one stock by its inputs.}
 \item{\dots}{Without \code{stocks}, the \link[=natmort-package]{inputs} of one stock.
-With it, \code{columns}, \code{length_unit} and \code{weight_unit}: see below. Either way,
+With it, \code{columns}, \code{length_unit}, \code{weight_unit}, \code{layout} and \code{keep}:
+see below. Either way,
 \code{estimator}, \code{release} and \code{seed}.}
 }
 \details{
@@ -21,6 +22,10 @@ does not use, and refuses a header that is ambiguous. \code{NA} and \code{NaN} a
 \code{columns} says what a column holds, as in \code{c(Oldest = "tmax", Size = "linf (mm)",
 Code = "ignore")}. \code{length_unit} (\code{"mm"}, \code{"cm"}, \code{"m"} or \code{"in"}) and
 \code{weight_unit} (\code{"mg"}, \code{"g"}, \code{"kg"} or \code{"lb"}) serve headers that name no unit.
+
+\code{keep} names columns to pass through, as text. A frame in another layout, such as a row for
+each parameter, gives a row for each stock, with its \code{name} and \code{species}.
+\code{layout = "rows"} prevents that. \code{attr(result, "reading")} says what each column became.
 
 \code{estimator} does not change the recommendation. It adds four columns for each estimator named:
 its M under its id, then \code{_low}, \code{_high} and \code{_notes}.
