@@ -35,6 +35,21 @@ def as_csv(rows: list[list[object]]) -> bytes:
     return "\n".join(",".join(map(str, row)) for row in [HEADER, *rows]).encode()
 
 
+def as_long(rows: list[list[object]]) -> bytes:
+    """As many rows as the table has, each with one value."""
+    values = (
+        f"Genus sp{number},{name},{value}"
+        for number, row in enumerate(rows[: len(rows) // len(HEADER[2:])])
+        for name, value in zip(HEADER[2:], row[2:], strict=True)
+    )
+    return "\n".join(["species,parameter,value", *values]).encode()
+
+
+def as_sexes(rows: list[list[object]]) -> bytes:
+    lines = (f"{row[0]},{row[3]},{row[4]},{row[3]},{row[4]}" for row in rows)
+    return "\n".join(["species,tmax F,K F,tmax M,K M", *lines]).encode()
+
+
 def as_xlsx(rows: list[list[object]]) -> bytes:
     workbook, stream = openpyxl.Workbook(write_only=True), io.BytesIO()
     sheet = workbook.create_sheet()
@@ -62,7 +77,8 @@ def main() -> None:
     rows = made_up_rows(parser.parse_args().rows)
     baseline = cpu_seconds(partial(plain_read, as_csv(rows)))
     print(f"csv.DictReader and float: {baseline:.2f} s for {len(rows):,} rows")
-    for name, write in (("CSV", as_csv), ("XLSX", as_xlsx)):
+    forms = {"CSV": as_csv, "XLSX": as_xlsx, "Long CSV": as_long, "Sexes side by side": as_sexes}
+    for name, write in forms.items():
         small, large = (
             cpu_seconds(partial(read_table, write(part), standard_columns()))
             for part in (rows[: len(rows) // 10], rows)

@@ -176,14 +176,32 @@ class Vocabulary:
         # "M (SE)" is a spelling of m_se, but "t (m)" and "L (m)" are not tm and Lm.
         if bracket and not is_any_unit(bracket) and spelling_key(header) in self._by_key:
             name, bracket = header, ""
-        if named := self._named(words(name), bracket):
+        if named := self._loosely_named(words(name), bracket) or self._spread(words(name), bracket):
             return named
-        plain = [word for word in words(name) if word not in WORDS["neutral"]]
-        if plain != words(name) and (named := self._named(plain, bracket)):
-            return replace(named, loose=True, by_convention=True)
         lettered = _FIRST_LETTER.fullmatch(name)
         if lettered and (is_any_unit(lettered[2]) or is_any_unit(lettered[2].removeprefix("in"))):
             return self._symbol(lettered[1], f"{lettered[2]} {bracket}", case_matters)
+        return None
+
+    def _loosely_named(self, name: list[str], bracket: str) -> Meaning | None:
+        if named := self._named(name, bracket):
+            return named
+        rest = " ".join(name).replace("von b ", "").split()
+        plain = [word for word in rest if word not in WORDS["neutral"]]
+        named = self._named(plain, bracket) if plain != name else None
+        return named and replace(named, loose=True, by_convention=True)
+
+    def _spread(self, name: list[str], bracket: str) -> Meaning | None:
+        """The CV of a field or an end of its range, as in `CV K` or `Linf lower (mm)`."""
+        for word, rest in ((name[0], name[1:]), (name[-1], name[:-1])) if len(name) > 1 else ():
+            end = (
+                "cv" if word == "cv" else next((e for e in ("low", "high") if word in WORDS[e]), "")
+            )
+            base = self._loosely_named(rest, "" if end == "cv" else bracket) if end else None
+            if base and (column := self.wanted.get(f"{base.column.name}_{end}")):
+                return (
+                    self.qualified(column, bracket) if end == "cv" else replace(base, column=column)
+                )
         return None
 
     def _unit_column(self, name: str) -> Meaning | None:
@@ -191,8 +209,9 @@ class Vocabulary:
         key = spelling_key(match[1] or match[2]) if match else ""
         if key in _UNITS_OF_ALL:
             return Meaning(self._known[_UNITS_OF_ALL[key]], gives_units=True, for_dimension=True)
-        column = self._by_key.get(key)
-        return Meaning(column, gives_units=True) if column and column.dimension else None
+        named = self._loosely_named(words(match[1] or match[2]), "") if match else None
+        is_measured = named and named.column.dimension and not named.doubt
+        return Meaning(named.column, gives_units=True) if named and is_measured else None
 
     def misspelt(self, header: str) -> str | None:
         """Find the wanted field of which a header is a misspelling, as `tmx` is.
@@ -203,7 +222,9 @@ class Vocabulary:
         near = [
             (slips, column.name)
             for key, column in self._by_key.items()
-            if column.name in self.wanted and len(key) > 3 and key[0] == typed[:1]
+            if column.name in self.wanted
+            and column.name.rpartition("_")[2] not in ("cv", "low", "high")
+            if len(key) > 3 and key[0] == typed[:1]
             if (slips := OSA.distance(typed, key))
             <= (2 if len(key) > 7 or key[:3] == typed[:3] else 1)
         ]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from db.errors import quoted
-from db.spreadsheets.columns import Column
+from db.spreadsheets.columns import OTHER_COLUMNS, Column
 from db.spreadsheets.headers import Meaning, units_named
 from db.spreadsheets.numbers import is_row_numbering, rough_number
 from db.spreadsheets.units import Dimension, find_unit, spelling_key
@@ -81,7 +81,7 @@ class Neighbours:
         if not (is_paired or _has_unit(cell, "temperature")):
             return meaning
         if self._maximum_ages > 1:
-            return None
+            return Meaning(OTHER_COLUMNS["temperature_range"])
         doubt = meaning.doubt or (
             f"beside {quoted(beside[0])} this is a temperature, not a maximum age. If it is an "
             f"age after all, call it '{cell} (years)'"

@@ -58,6 +58,7 @@ def split_quantity(cell: str) -> Quantity:
     if _PLAIN.fullmatch(cell):
         return Quantity((cell,))
     text = " ".join(unicodedata.normalize("NFKC", cell.translate(_TYPOGRAPHY)).split())
+    text = re.sub(r" 1/(?=[a-z])", " /", text)  # the 1 of "0.2 1/yr" belongs to the unit
     if _DATE.fullmatch(text):
         raise CellError(
             f"{quoted(cell)} is a date or time. Spreadsheets turn entries such as 1-2 or 1.5 into "

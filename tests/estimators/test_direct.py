@@ -87,6 +87,10 @@ def surveys(generator, years):
     [
         pytest.param(lambda g: direct.chapman_robson(ages(g), full_age=3), id="chapman_robson"),
         pytest.param(lambda g: direct.regression_catch_curve(ages(g), full_age=3), id="regression"),
+        pytest.param(lambda g: direct.chapman_robson(ages(g), None, 3, last_age=8), id="truncated"),
+        pytest.param(
+            lambda g: direct.chapman_robson(ages(g), None, 3, plus_age=8), id="plus_group"
+        ),
         lengths,
         efforts,
         pytest.param(lambda g: surveys(g, 1), id="one_survey_pair"),
@@ -133,6 +137,9 @@ def test_no_finite_input_gives_a_crash_a_nan_or_a_negative_rate(rows, number):
     for attempt in (
         lambda: direct.chapman_robson(range(len(a)), a, 0),
         lambda: direct.regression_catch_curve(range(len(a)), a, 0, min_count=0),
+        lambda: direct.chapman_robson(range(len(a)), a, 0, last_age=3),
+        lambda: direct.chapman_robson(range(len(a)), a, 0, plus_age=2),
+        lambda: direct.regression_catch_curve(range(len(a)), a, 0, 0, plus_age=4),
         lambda: direct.beverton_holt(a, b, linf_cm=95, k=0.2, lc_cm=number),
         lambda: direct.z_against_effort(a, b),
         lambda: direct.abundance_ratio(a, b, c, years_after_catch=number, survey_cv=0.1),
@@ -143,3 +150,36 @@ def test_no_finite_input_gives_a_crash_a_nan_or_a_negative_rate(rows, number):
             continue
         json.dumps(dataclasses.asdict(result), allow_nan=False)
         assert 0 <= result.low <= result.estimate <= result.high
+
+
+def test_the_truncated_form_is_the_poisson_regression_of_r():
+    counts = [139, 120, 103, 89, 76, 66, 57, 49, 500]
+    result = direct.chapman_robson(range(3, 12), counts, full_age=3, last_age=10)
+    assert (result.estimate, result.se) == pytest.approx((0.149125319, 0.017102665), rel=1e-5)
+
+
+def test_the_plus_group_form_is_the_maximum_that_r_finds():
+    counts = [1064, 641, 430, 215, 111, 72, 40, 45, 15]
+    result = direct.chapman_robson(range(4, 13), counts, full_age=4, plus_age=11)
+    unwidened = result.se / math.sqrt(result.details["dispersion"])
+    assert result.estimate == pytest.approx(0.538095816)
+    # R's is from the observed information, and ours from the expected.
+    assert unwidened == pytest.approx(0.010736597, rel=1e-3)
+
+
+def test_cut_off_ages_draw_a_warning_and_whole_samples_seldom_do():
+    generator = np.random.default_rng(2)
+
+    def share_warned(oldest):
+        samples = (ages(generator) for _ in range(200))
+        results = (direct.chapman_robson(each[each <= oldest], full_age=3) for each in samples)
+        return np.mean(["cut off" in " ".join(each.warnings) for each in results])
+
+    assert share_warned(1000) <= 0.02
+    assert share_warned(10) == 1
+
+
+def test_the_oldest_five_are_fish_and_not_age_classes():
+    result = direct.oldest_ages([10, 20, 21, 40], [50, 3, 1, 0])
+    assert (result.tmax, result.mean_oldest_five, result.n, result.warnings) == (21, 18.2, 54, [])
+    assert direct.oldest_ages([3, 4]).mean_oldest_five is None

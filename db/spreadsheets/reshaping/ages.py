@@ -12,7 +12,7 @@ from db.spreadsheets.reshaping.shape import TOP_ROWS, Shape, refuse_layout
 from db.spreadsheets.units import spelling_key
 
 _AGE = re.compile(
-    r"(?:(?:n[ _.]?)?ages?|a|x|n)?[ _.-]*(\d{1,3})[ _.]?(?:y|yrs?|years?)?[ _]?(\+|plus|p|\.)?",
+    r"(?:(?:n[ _.]?)?ages?|a|x|n)?[ _.-]*(\d{1,3})(?:[ _.]?(?:y|yrs?|years?))?[ _]?(\+|plus|p|\.)?",
     re.IGNORECASE,
 )
 _FEWEST_AGES = 3
@@ -25,7 +25,7 @@ def _ages_in(cells: Sequence[str]) -> dict[int, str]:
     steps = [int(after[1]) - int(before[1]) for before, after in pairwise(found.values())]
     if len(found) < _FEWEST_AGES or min(steps) < 1 or steps[:2] != [1, 1]:
         return {}
-    # R writes 10+ as X10. The other ages then have no such point.
+    # R writes the header 10+ as "X10.", with a point.
     return {at: match[1] + ("+" if match[2] else "") for at, match in found.items()}
 
 

@@ -28,7 +28,14 @@ class Entry(NamedTuple):
         return self.column.name if self.column else self.name
 
 
-def alternatives(entries: Sequence[Entry]) -> list[list[Entry]]:
+class Alternative(NamedTuple):
+    """The values of one row: its own, and those that it has in common with the stock's others."""
+
+    own: list[Entry]
+    shared: list[Entry]
+
+
+def alternatives(entries: Sequence[Entry]) -> list[Alternative]:
     """Make one row of a stock's values, or one for each version, source or repeat.
 
     A parameter with a single value is in every row. No value is averaged or dropped.
@@ -39,7 +46,7 @@ def alternatives(entries: Sequence[Entry]) -> list[list[Entry]]:
     counts = Counter(each.field for each in read)
     repeated = {_SET_OF.get(field, field) for field, count in counts.items() if count > 1}
     if not repeated:
-        return [[*read, *unread.values()]]
+        return [Alternative([*read, *unread.values()], [])]
     rows: dict[tuple[tuple[str, ...], int], list[Entry]] = {}
     seen = Counter[tuple[tuple[str, ...], str]]()
     shared = []
@@ -50,7 +57,7 @@ def alternatives(entries: Sequence[Entry]) -> list[list[Entry]]:
         else:
             shared.append(entry)
     _refuse_if_unclear(read, shared, seen)
-    return [[*own, *shared, *unread.values()] for own in rows.values()]
+    return [Alternative(own, [*shared, *unread.values()]) for own in rows.values()]
 
 
 def _refuse_if_unclear(

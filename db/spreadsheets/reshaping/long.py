@@ -13,7 +13,7 @@ from db.spreadsheets.headers import WORDS, has_word, wrong_unit
 from db.spreadsheets.mapping import IGNORE, plain
 from db.spreadsheets.numbers import is_row_numbering, looks_numeric
 from db.spreadsheets.options import Limits
-from db.spreadsheets.reshaping.alternatives import Entry, alternatives
+from db.spreadsheets.reshaping.alternatives import Alternative, Entry, alternatives
 from db.spreadsheets.reshaping.shape import SAMPLE_ROWS, TOP_ROWS, Shape, has_numbers, refuse_layout
 from db.spreadsheets.reshaping.side_by_side import SEXES, sex_named
 from db.spreadsheets.table import UNREADABLE
@@ -67,13 +67,15 @@ def reshape(table: Shape, binder: Binder, limits: Limits) -> Shape | None:
     made = [(key, each) for key, entries in stocks.items() for each in alternatives(entries)]
     limits.check_rows(len(made), spare=0)
     wide = _Widener(plan, headers, binder)
-    records = [wide.record(key, entries) for key, entries in made]
+    records = [wide.record(key, values) for key, values in made]
     names = list(dict.fromkeys([*wide.key_names, *(name for each in records for name in each)]))
     limits.check_cells(len(records) * len(names))
     body, cell_rows = [], []
-    for (_, entries), record in zip(made, records, strict=True):
+    for (_, values), record in zip(made, records, strict=True):
         cells = [record.get(name, ("", 0)) for name in names]
-        body.append(GridRow(entries[0].row.number, [cell for cell, _ in cells]))
+        body.append(
+            GridRow(min(each.row.number for each in values.own), [cell for cell, _ in cells])
+        )
         cell_rows.append({at: number for at, (_, number) in enumerate(cells) if number})
 
     parameter, value = (quoted(headers[at]) for at in (plan.parameter, min(plan.values)))
@@ -246,14 +248,14 @@ class _Widener:
         if any(plan.values.values()):
             self.key_names.append("sex")
 
-    def record(self, key: Sequence[str], entries: Sequence[Entry]) -> dict[str, tuple[str, int]]:
+    def record(self, key: Sequence[str], values: Alternative) -> dict[str, tuple[str, int]]:
         """Give one row of the reshaped table."""
         record = {name: (cell, 0) for name, cell in zip(self.key_names, key, strict=True)}
-        for entry in sorted(entries, key=lambda each: each.row.number):
+        for entry in sorted([*values.own, *values.shared], key=lambda each: each.row.number):
             cells = {entry.name: entry.value} | self._companions(entry)
             record |= {name: (cell, entry.row.number) for name, cell in cells.items()}
         # A record's method and source are those of its M.
-        main = [each for each in entries if each.column and each.column.once] or entries
+        main = [each for each in values.own if each.column and each.column.once] or values.own
         for at in self._plan.details:
             texts = (each.row.cells[at].strip() for each in main)
             joined = "; ".join(dict.fromkeys(text for text in texts if not is_missing(text)))

@@ -43,6 +43,8 @@ def reshape(grid: Grid, binder: Binder, limits: Limits) -> Shape | None:
     )
     unit = next((at for at in used if spelling_key(cell_at(titles, at)) in ("unit", "units")), None)
     columns = [at for at in used if at != unit and not _is_aside(at, titles, inputs)]
+    if not columns:
+        refuse_layout(_NAME, "none of the parameters that are read has a value")
     limits.check_rows(len(columns), spare=0)
     limits.check_cells(len(rows) * len(columns))
     kind = _kind(binder, [cell_at(titles, at).strip() for at in columns], columns)
@@ -94,7 +96,7 @@ def _is_transposed(rows: Sequence[GridRow], binder: Binder) -> bool:
             return False
         if binder.number_named(row.cells[0]) and not all(map(is_missing, beside)):
             return binder.options.layout is not None
-    return False
+    return len({each.column.name for label in labels if (each := binder.number_named(label))}) > 2
 
 
 def _is_remark(row: GridRow, binder: Binder) -> bool:

@@ -47,17 +47,14 @@ def _is_lower_row(header: GridRow, row: GridRow, binder: Binder) -> bool:
         return False
     if set(SEXES) <= set(map(sex_named, row.cells)):
         return True
-    return any(
-        not cell_at(header.cells, at).strip()
-        and not is_any_unit(cell)
-        and _names_a_part(cell, binder)
-        for at, cell in enumerate(row.cells[:1000])
-    )
-
-
-def _names_a_part(cell: str, binder: Binder) -> bool:
-    is_statistic = len(cell.split()) == 1 and has_word(cell, "low", "high", "spread")
-    return is_statistic or binder.number_named(cell) is not None
+    for at, cell in enumerate(row.cells[:1000]):
+        above = cell_at(header.cells, at).strip()
+        is_statistic = len(cell.split()) == 1 and has_word(cell, "low", "high", "spread")
+        if is_statistic and (not above or binder.number_named(above)):
+            return True
+        if not above and not is_any_unit(cell) and binder.number_named(cell):
+            return True
+    return False
 
 
 class _Joiner:
@@ -95,7 +92,11 @@ class _Joiner:
             return [label, *cells[1:]]
         if self._sexes_above and (sex := sex_within(label)):
             return [self._with_sex(sex, at, end) for at in range(start, end)]
-        if is_any_unit(label):
+        # M and K are spellings of units too, but not above "F" or "min".
+        is_name = self._binder.number_named(label) and (
+            sex_named(cells[0]) or not self._binder.number_named(cells[0])
+        )
+        if is_any_unit(label) and not (is_name and len(label) == 1 and label.isupper()):
             return [self._with_unit(label, cells[0]), *cells[1:]]
         headers, interrupted = [], False
         for at, cell in enumerate(cells, start):

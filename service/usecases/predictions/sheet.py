@@ -24,13 +24,8 @@ _BASES = (("tmax",), ("k", "linf_cm"))
 
 def _spread_column(name: str) -> Column:
     base, _, end = name.rpartition("_")
-    column = column_for(base, INPUTS[base].unit)
-    words = {"cv": ("cv",), "low": ("low", "lower"), "high": ("high", "upper")}[end]
-    bases = (*column.spellings, *([] if column.dimension in ("length", "weight") else [base]))
-    spellings = [text for each in bases for w in words for text in (f"{each} {w}", f"{w} {each}")]
-    if end != "cv":
-        return Column(name, dimension=column.dimension, spellings=tuple(spellings))
-    return Column(name, dimension="fraction", spellings=(*spellings, f"cv {base}"))
+    dimension = "fraction" if end == "cv" else column_for(base, INPUTS[base].unit).dimension
+    return Column(name, dimension=dimension)
 
 
 COLUMNS = (

@@ -1,0 +1,128 @@
+"""Judge the columns of a sample that were not read: may one hold counts, or split the data?"""
+
+from collections.abc import Collection, Sequence
+
+from db.errors import InvalidInputError, listed, quoted
+from db.spreadsheets import Row, Table
+from db.spreadsheets.cells import is_missing
+from db.spreadsheets.headers import has_word, units_named
+from db.spreadsheets.numbers import is_row_numbering
+from db.spreadsheets.units import spelling_key
+from db.spreadsheets.unread import filled_cells, numbers_in
+
+_FISH_IN_A_CLASS = 3
+
+
+def grouped(rows: Sequence[Row], headers: Sequence[str]) -> dict[tuple[str, ...], list[Row]]:
+    """Sort rows by their cells in these columns."""
+    groups: dict[tuple[str, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(tuple(_label(row, header) for header in headers), []).append(row)
+    return groups
+
+
+def _label(row: Row, header: str) -> str:
+    return " ".join(row.cells[header].split())
+
+
+def refuse_possible_count(
+    table: Table, unread: Sequence[str], grouping: Sequence[str], measured: str
+) -> None:
+    """Refuse a column of numbers that may be the counts. Beside classes, any may be."""
+    samples = grouped([row for row in table.rows if measured in row.values], grouping).values()
+    sizes = [[row.values[measured].number or 0.0 for row in rows] for rows in samples]
+    are_classes = any(len(each) > 2 for each in sizes) and all(
+        each in (sorted(set(each)), sorted(set(each))[::-1]) for each in sizes
+    )
+    for header in unread:
+        if not _could_be_counts(table, header):
+            continue
+        if are_classes or has_word(header, "count") or _is_unexplained(table, header):
+            raise InvalidInputError(
+                f"The rows may be classes, but no column gives their counts. Map {quoted(header)} "
+                f"as in '{header}=count', or as in '{header}=ignore' if each row is one fish."
+                if _is_unexplained(table, header) or has_word(header, "count")
+                else "The rows look like classes, but no column gives their counts. Map one, as in "
+                f"'HEADER=count'. If each row is one fish, say so, as in '{header}=ignore'.",
+                "count",
+            )
+
+
+def refuse_further_counts(table: Table, unread: Sequence[str]) -> None:
+    """Refuse a further column of counts beside those of the sexes, such as of unsexed fish."""
+    for header in unread:
+        is_total = spelling_key(header) in ("total", "all", "both", "combined", "sum")
+        if not is_total and _could_be_counts(table, header) and _is_unexplained(table, header):
+            message = f"{quoted(header)} may hold more counts. Map it, as in '{header}=ignore'."
+            raise InvalidInputError(message, "count")
+
+
+def _could_be_counts(table: Table, header: str) -> bool:
+    cells = filled_cells(table, header)
+    numbers = numbers_in(cells)
+    is_id = has_word(header, "about", "label") and not has_word(header, "count")
+    return bool(numbers) and not (is_id or is_row_numbering(cells, least=2) or _are_years(numbers))
+
+
+def _is_unexplained(table: Table, header: str) -> bool:
+    """Whether neither its header nor the other columns show a column to be about single fish."""
+    is_known = header not in table.reading.headers("unknown") or units_named(header)
+    if is_known or has_word(header, "group", "measure", "unrelated"):
+        return False
+    numbers = numbers_in(filled_cells(table, header))
+    if len(numbers) > 4 and numbers == sorted(set(numbers)):
+        return False  # rising tag numbers
+    # Classes differ in their other cells. Single fish are often alike.
+    classes = {tuple(c for h, c in row.cells.items() if h != header) for row in table.rows}
+    return _FISH_IN_A_CLASS * len(classes) > len(table.rows)
+
+
+def _are_years(numbers: Sequence[float]) -> bool:
+    return bool(numbers) and all(1900 <= each <= 2100 and each % 1 == 0 for each in numbers)
+
+
+def splits(
+    table: Table, header: str, groups: Collection[Sequence[Row]], measured: str | None
+) -> bool:
+    """Tell whether a column divides the rows of any group into several samples."""
+    varied = [
+        (rows, labels)
+        for rows in groups
+        if len(labels := {cell for row in rows if not is_missing(cell := _label(row, header))}) > 1
+    ]
+    if not varied:
+        return False
+    is_group = header in table.keys or has_word(header, "group")
+    repeats = any(len(labels) < len(rows) for rows, labels in varied)
+    if measured is None:
+        # In a series, a year or a place that has one row is only that row's name.
+        return repeats and (is_group or not numbers_in(filled_cells(table, header)))
+    if is_group:
+        return True
+    numbers = numbers_in(filled_cells(table, header))
+    if has_word(header, "measure") or units_named(header):
+        return False
+    if "count" in table.fields and not has_word(header, "unrelated", "spread"):
+        return any(_separates_repeats(rows, header, measured) for rows, _ in varied)
+    is_coarse = any(2 * len(labels) <= len(rows) for rows, labels in varied)
+    is_remark = has_word(header, "about", "label", "unrelated")
+    return is_coarse and not is_remark and (not numbers or _are_years(numbers))
+
+
+def _separates_repeats(rows: Sequence[Row], header: str, measured: str) -> bool:
+    """Whether an age that has several counts has them under several values of this column."""
+    pairs = {(row.values.get(measured), _label(row, header)) for row in rows}
+    labels = {label for _, label in pairs}
+    return len(pairs) > len({value for value, _ in pairs}) and len(labels) < len(rows)
+
+
+def refuse_pooling(table: Table, headers: Sequence[str]) -> None:
+    """Refuse to pool over these columns, and name the two options that settle it."""
+    values = list(dict.fromkeys(filled_cells(table, headers[0])))
+    others = f" So does {listed([quoted(each) for each in headers[1:]])}." if headers[1:] else ""
+    flags = " ".join(f"--by {header if header.isalnum() else quoted(header)}" for header in headers)
+    raise InvalidInputError(
+        f"The column {quoted(headers[0])} splits the data: {listed(values, 5)}.{others} Give "
+        f"the by option ({flags}) for a result for each, or the pool option (--pool) for one.",
+        "by",
+    )

@@ -1,0 +1,25 @@
+import io
+
+import pytest
+
+from service.context import Context
+from service.settings import Settings
+from tests.conftest import client_for
+
+
+@pytest.fixture(scope="session")
+def reader(lasting_databases, seeded_url):
+    """A client for requests that change nothing."""
+
+    context = Context(Settings(lasting_databases.new(seeded_url)))
+    yield client_for(context)
+    context.database.close()
+
+
+@pytest.fixture
+def send(reader):
+    def post(route, content, **form):
+        data = content.encode() if isinstance(content, str) else content
+        return reader.post(f"/api/v1/{route}", data={"file": (io.BytesIO(data), "sheet"), **form})
+
+    return post

@@ -1,0 +1,102 @@
+"""Age data through the routes. Counts that halve with each age have Z = ln 2."""
+
+import math
+
+import pytest
+
+HALVING = [(2, 800), (3, 400), (4, 200), (5, 100)]
+
+
+def lines(header, row):
+    return "\n".join([header, *(row.format(age=age, n=n, half=n // 2) for age, n in HALVING)])
+
+
+def z_of(send, text, **form):
+    reply = send("direct/regression", text, full_age=2, **form).json
+    assert "detail" not in reply, reply["detail"]
+    return [each["estimate"] for each in reply.get("groups", [reply])]
+
+
+@pytest.mark.parametrize(
+    ("text", "form", "groups"),
+    [
+        (lines("species,year,age,num", "cod,2001,{age},{n}"), {}, 1),
+        (lines("age,count,mean length (cm),remark", "{age},{n},{half},r{age}"), {}, 1),
+        (lines("age,count", "{age},{n}") + "\n6+,900", {}, 1),
+        (lines("age,count", "{age},{n}") + "\n6,900", {"last_age": 5}, 1),
+        (lines("age,count", "{age},{n}") + "\nTotal,1500", {}, 1),
+        (lines("Age,Females,Males,Total", "{age},{n},{half},9"), {"by": "sex"}, 2),
+        (lines("age,F,M", "{age},{n},{half}"), {"pool": "true"}, 1),
+        (lines("age,2001,2002", "{age},{n},{half}"), {"by": "year"}, 2),
+        (
+            "Year,2,3,4,5,6+,Total\n2001,80,40,20,10,70,220\n2002,64,32,16,8,1,121",
+            {"by": "year"},
+            2,
+        ),
+        ("age,2,3,4,5\ncount,80,40,20,10", {}, 1),
+        (",Age,,,\nlake,2,3,4,5\nN,80,40,20,10\nS,80,40,20,", {"by": "lake"}, 2),
+        ("X2,X3,X4,X5,X6.\n80,40,20,10,99", {}, 1),
+    ],
+)
+def test_shapes_of_age_data(send, text, form, groups):
+    assert z_of(send, text, **form) == pytest.approx([math.log(2)] * groups)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (lines("age,Anzahl", "{age},{n}"), "'Anzahl=count'"),
+        (lines("lake,age,cpue", "N,{age},{n}.5") + "\nS,2,9.5\nS,3,4.5\nS,4,2.5", "their counts"),
+        (lines("age,catch (kg)", "{age},{n}"), "numbers of fish"),
+        (lines("age,n (thousands)", "{age},{n}"), "numbers of fish"),
+        ("age,count\n2,1.480\n3,1.064\n4,641", "decimal option"),
+        ("age,count\n2,80\n3,NA\n4,20", "row 3"),
+        (lines("age,F,M,Juv", "{age},{n},{half},{n}"), "more counts"),
+        (lines("See,age,count", "A,{age},{n}") + "\nB,2,9\nB,3,4", "--by See"),
+        (lines("haul,age,count", "7,{age},{n}") + "\n8,2,9\n8,3,4", "--by haul"),
+        ("sex,age\nF,2\nF,2\nM,3\nM,2\nF,4", "--by sex"),
+        ("Fangort,age\nA,2\nA,2\nB,3\nB,2\nA,4", "--by Fangort"),
+        ("number,age\n1,2\n2,2\n3,3\n4,2\n5,4", "may number the fish"),
+        ("age1,age2,age3\n5,5,6\n3,3,3", "'row' splits"),
+        ("year,2,3,4,5-9\n2001,80,40,20,15", "ages in columns"),
+    ],
+)
+def test_age_data_that_could_be_misread_are_refused(send, text, words):
+    assert words in send("direct/chapman_robson", text).json["detail"]
+
+
+def test_columns_about_single_fish_stop_nothing(send):
+    ages = [2] * 12 + [3] * 6 + [4] * 3
+    rows = (
+        f"{900 + n},{age},{300 + n % 7},{age},Jo{n % 2},2020-05-0{n % 3 + 1}"
+        for n, age in enumerate(ages)
+    )
+    text = "\n".join(["fish,age,TL,otolith,reader,date", *rows])
+    assert send("direct/chapman_robson", text, full_age=2).json["n"] == 21
+    second_reading = "\n".join(["age,whole", *(f"{age},{age}" for age in ages)])
+    assert send("direct/tmax", second_reading).json["n"] == 21
+
+
+def test_a_group_that_fails_stops_no_other(send):
+    reply = send(
+        "direct/regression", lines("lake,age,n", "N,{age},{n}") + "\nS,2,9", by="lake"
+    ).json
+    assert [[each["group"]["lake"] for each in reply[part]] for part in ("groups", "failed")] == [
+        ["N"],
+        ["S"],
+    ]
+    assert "no_estimate" in reply["warning_codes"]
+
+
+def test_a_group_named_only_on_its_first_row_is_refused(send):
+    text = "lake,age,n\nN,2,80\n,3,40\n,4,20\nS,2,90\n,3,30\n,4,10"
+    assert "Fill it in" in send("direct/regression", text, by="lake").json["detail"]
+
+
+def test_tmax_from_a_file(cli, send, tmp_path):
+    path = tmp_path / "fish.csv"
+    path.write_text("id,age\n1,31\n2,18\n3,NA\n4,17\n5,17\n6,4\n7,12\n", encoding="utf-8")
+    result = cli("tmax", path)
+    assert result.stdout.splitlines()[2].split() == ["31", "19", "18", "6"]
+    assert "is isolated" in result.stderr
+    assert "hides the oldest" in send("direct/tmax", "age,n\n9,5\n10+,3").json["detail"]
