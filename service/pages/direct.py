@@ -126,7 +126,7 @@ def _plot(result: DirectReply) -> Chart:
     )
     layers: list[Layer] = [Dots(dots(True), label="Used")]
     if left_out := dots(False):
-        layers.append(Dots(left_out, svg.MUTED, "Left out"))
+        layers.append(Dots(left_out, svg.RULE, "Left out"))
     layers.append(Line(line, svg.ORANGE, f"{result.quantity} = {rounded(result.estimate)}"))
     return Chart(
         f"{title}: {group_name(result.group)}" if result.group else title, across, up, layers

@@ -29,6 +29,8 @@ def write_users_files(folder):
     survey[["species", "M"]].to_csv(folder / "mine.csv", index=False)
     ages = pd.DataFrame({"age": range(3, 10), "count": [20, 64, 41, 30, 15, 11, 5]})
     ages.to_csv(folder / "ages.csv", index=False)
+    fish = ages.loc[ages.index.repeat(ages["count"]), ["age"]]
+    fish.assign(sex=(["F", "M"] * len(fish))[: len(fish)]).to_csv(folder / "fish.csv", index=False)
 
 
 def command_for(example, port):

@@ -42,7 +42,7 @@ Routine notes on how a data frame was read are messages of the class \code{natmo
 \seealso{
 \code{\link{nm_predict}}, \code{\link{nm_estimates}}, \code{\link{nm_prior}},
 \code{\link{nm_m_at_age}}, \code{\link{nm_records}}, \code{\link{nm_fit}},
-\code{\link{nm_compare}}
+\code{\link{nm_compare}}, \code{\link{nm_direct}}
 }
 \examples{
 # These run when NATMORT_URL is set.
