@@ -12,7 +12,7 @@ from db.spreadsheets.units import Dimension, find_unit, spelling_key
 _TEMPERATURES = ("tmin", "tmean", "tavg", "topt", "tpref")
 _HIGHER_TAXA = ("genus", "family", "order", "class")
 # Beside F, an M above this is likelier an age or a length of males than a mortality.
-_HIGHEST_USUAL_M = 3
+HIGHEST_USUAL_M = 3
 
 
 class Neighbours:
@@ -60,7 +60,7 @@ class Neighbours:
             return meaning
         cells = [cell for each in "fm" for cell in self._sample(self._at[each])]
         numbers = [number for cell in cells if (number := rough_number(cell)) is not None]
-        if any(n % 1 for n in numbers) and max(numbers) <= _HIGHEST_USUAL_M:
+        if any(n % 1 for n in numbers) and max(numbers) <= HIGHEST_USUAL_M:
             if key == "m" and "m" in self._wanted:
                 self.notes.append("Took M and F for natural and fishing mortality, not for sexes.")
             return meaning

@@ -27,6 +27,11 @@ def spelling_key(text: str) -> str:
     return "".join(words(text))
 
 
+def name_key(text: str) -> str:
+    """The same for names that differ only in case, spacing or a final full stop."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).removesuffix(".")
+
+
 def data_file(name: str) -> dict[str, Any]:
     """Read one of this package's TOML files."""
     return tomllib.loads(files("db.spreadsheets").joinpath(name).read_text(encoding="utf-8"))

@@ -6,6 +6,7 @@ from db.errors import Fault, refuse_if_any
 from db.spreadsheets.cells import is_missing
 from db.spreadsheets.columns import Column
 from db.spreadsheets.headers import Vocabulary, has_word, units_named, wrong_unit
+from db.spreadsheets.neighbours import HIGHEST_USUAL_M
 from db.spreadsheets.numbers import is_row_numbering, rough_number
 from db.spreadsheets.table import UNREADABLE, Table
 from db.spreadsheets.units import find_unit, words
@@ -57,9 +58,12 @@ def refuse_possible_inputs(
 def _by_name(table: Table, vocabulary: Vocabulary, header: str, rivals: bool) -> str | None:
     """With `rivals`, a second column for a field that was read is a doubt too."""
     name = vocabulary.mentioned(header)
-    if name is None or (name in table.fields and not rivals):
+    if name is None:
         return None
-    if has_word(header, "unrelated") and name != "tmax":
+    # An import stores what is printed, so there only a field that would be missed is a doubt.
+    if not rivals and (name in (*table.fields, *_COMMON_NAMES) or has_word(header, "low", "high")):
+        return None
+    if has_word(header, "unrelated", "provenance") and name != "tmax":
         return None
     if name in _COMMON_NAMES and has_word(header, "low", "high", "spread", "label"):
         return None
@@ -81,15 +85,15 @@ def _by_name(table: Table, vocabulary: Vocabulary, header: str, rivals: bool) ->
 
 
 def _by_values(table: Table, column: Column, header: str, cells: Sequence[str]) -> str | None:
-    is_about_age = {"age", "ages", "years", "yr", "yrs"} & set(words(header[:100]))
-    is_harmless = has_word(header, "group", "label", "unrelated", "spread", "measure")
-    if (is_harmless and not is_about_age) or wrong_unit(column, header):
-        return None
     numbers = numbers_in(cells)
     has_unit = any(find_unit(column.dimension, text) for text in units_named(header))
+    is_about_age = has_word(header, "lifespan") or (has_unit and "(" in header)
+    is_other = has_word(header, "group", "label", "measure", "provenance") and not is_about_age
+    if is_other or has_word(header, "unrelated", "spread") or wrong_unit(column, header):
+        return None
+    is_mortality = {"m", "mortality"} & set(words(header[:100])) and max(numbers) <= HIGHEST_USUAL_M
     could_be_ages = min(numbers) > 0 and max(numbers) > 1 and (has_unit or min(numbers) < _OLDEST)
-    is_unheaded = header.startswith("column ")
-    if not could_be_ages or is_row_numbering(cells, least=1 if is_unheaded else 2):
+    if is_mortality or not could_be_ages or _is_row_names(table, header, cells):
         return None
     for row in table.rows:
         if not is_missing(row.cells[header]) and not _gives(row.values, column.name):
@@ -98,6 +102,13 @@ def _by_values(table: Table, column: Column, header: str, cells: Sequence[str]) 
                 f"{column.name}, so the result may depend on it. {_say_what(header)}"
             )
     return None
+
+
+def _is_row_names(table: Table, header: str, cells: Sequence[str]) -> bool:
+    """R and pandas write the row numbers first, with gaps where rows were dropped."""
+    is_their_column = header == table.headers[0] and header in ("column A", "X", "V1", "...1")
+    are_distinct = all(map(str.isdigit, cells)) and len(set(cells)) == len(cells)
+    return is_row_numbering(cells, least=2) or (is_their_column and are_distinct)
 
 
 def _gives(values: Collection[str], name: str) -> bool:

@@ -118,7 +118,7 @@ add("GET /m-at-length", curves.m_at_length, csv=curves.at_length_table)
 
 add = partial(route, "direct")
 for _name, _method in direct.ALL_METHODS.items():
-    add(f"POST /direct/{_name}", _direct_estimate(_method), _name, costly=True)
+    add(f"POST /direct/{_name}", _direct_estimate(_method), _name)
 
 add = partial(route, "releases")
 add("GET /releases", releases.list_releases)

@@ -167,6 +167,8 @@ def _answer(declared: Route, path_parts: dict[str, object]) -> Response:
         return _with_etag(Response(status=304), tag)
     # Received first, so that a slow upload does not use up a turn.
     is_large = declared.takes_body and arguments.receive() > _LARGE_BODY_BYTES
+    # A small file may unpack to a large one.
+    is_large = is_large or bool(declared.files and arguments.is_form())
     respond = rate_limits.costly(_respond) if declared.costly or is_large else _respond
     response = respond(declared, context, given)
     return _with_etag(response, tag) if tag else response

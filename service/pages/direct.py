@@ -54,24 +54,24 @@ _PLOTS = {
 _MOST_PLOTS = 24
 
 
-def _method(name: str) -> Method:
-    if name not in ALL_METHODS:
-        raise NotFoundError(f"There is no direct estimator {name[:80]!r}.")
-    return ALL_METHODS[name]
+def _method(kind: str) -> Method:
+    if kind not in ALL_METHODS:
+        raise NotFoundError(f"There is no direct estimator {kind[:80]!r}.")
+    return ALL_METHODS[kind]
 
 
 @blueprint.get("/direct")
-@blueprint.get("/direct/<name>")
-def direct(name: str = "chapman_robson") -> str:
+@blueprint.get("/direct/<kind>")
+def direct(kind: str = "chapman_robson") -> str:
     """Show the form of one direct estimator."""
-    return _page(name, SheetForm(), Attempt())
+    return _page(kind, SheetForm(), Attempt())
 
 
-@blueprint.post("/direct/<name>")
+@blueprint.post("/direct/<kind>")
 @costly
-def estimate_directly(name: str) -> ResponseReturnValue:
+def estimate_directly(kind: str) -> ResponseReturnValue:
     """Show the estimates from an uploaded sheet, or send them as a file."""
-    method, form = _method(name), SheetForm.posted()
+    method, form = _method(kind), SheetForm.posted()
 
     def estimate() -> Results:
         options = asked(method.sheet_request, form.typed)
@@ -80,16 +80,16 @@ def estimate_directly(name: str) -> ResponseReturnValue:
     outcome = attempt(estimate)
     if outcome.value and request.form.get("download"):
         return download_response(for_excel(results_table(outcome.value)))
-    return _page(name, form, outcome), outcome.status
+    return _page(kind, form, outcome), outcome.status
 
 
-def _page(name: str, form: SheetForm, outcome: Attempt[Results]) -> str:
-    method, reply = _method(name), outcome.value
+def _page(kind: str, form: SheetForm, outcome: Attempt[Results]) -> str:
+    method, reply = _method(kind), outcome.value
     results = reply.groups if isinstance(reply, ByGroup) else [reply] if reply else []
     drawn = [each for each in results if isinstance(each, DirectReply) and each.points]
     return render_template(
         "direct.html",
-        name=name,
+        kind=kind,
         method=method,
         titles={each: _TITLES.get(each, each) for each in (*_TITLES, *ALL_METHODS)},
         labels=_LABELS,

@@ -189,7 +189,9 @@ def estimate_from_sheet(
     context: Context, method: Method, data: bytes | pd.DataFrame, request: SampleOptions
 ) -> Results:
     """Apply a method to a sheet, or with `by` to each group of it. One group stops no other."""
-    samples = read_samples(data, method.columns, request, context.limits.for_tables)
+    samples = read_samples(
+        data, method.columns, request, context.limits.for_tables, counts_matter=method is not TMAX
+    )
     about: dict[str, Any] = {"notes": samples.notes, "reading": samples.reading}
     if not samples.by:
         return _estimate_sample(context, method, samples.items[0], request).model_copy(update=about)

@@ -7,32 +7,34 @@ from db.spreadsheets import Row, Table
 from db.spreadsheets.cells import is_missing
 from db.spreadsheets.headers import has_word, units_named
 from db.spreadsheets.numbers import is_row_numbering
-from db.spreadsheets.units import spelling_key
+from db.spreadsheets.units import name_key, spelling_key
 from db.spreadsheets.unread import filled_cells, numbers_in
 
 _FISH_IN_A_CLASS = 3
 
 
 def grouped(rows: Sequence[Row], headers: Sequence[str]) -> dict[tuple[str, ...], list[Row]]:
-    """Sort rows by their cells in these columns."""
+    """Sort rows by their cells in these columns, whatever their case."""
     groups: dict[tuple[str, ...], list[Row]] = {}
     for row in rows:
         groups.setdefault(tuple(_label(row, header) for header in headers), []).append(row)
-    return groups
+    return {tuple(each[0].cells[h].strip() for h in headers): each for each in groups.values()}
 
 
 def _label(row: Row, header: str) -> str:
-    return " ".join(row.cells[header].split())
+    return name_key(row.cells[header])
 
 
 def refuse_possible_count(
-    table: Table, unread: Sequence[str], grouping: Sequence[str], measured: str
+    table: Table, unread: Sequence[str], grouping: Sequence[str], measured: str, counts_matter: bool
 ) -> None:
-    """Refuse a column of numbers that may be the counts. Beside classes, any may be."""
+    """Refuse a column of numbers that may be the counts. If they matter, any beside classes may."""
     samples = grouped([row for row in table.rows if measured in row.values], grouping).values()
     sizes = [[row.values[measured].number or 0.0 for row in rows] for rows in samples]
-    are_classes = any(len(each) > 2 for each in sizes) and all(
-        each in (sorted(set(each)), sorted(set(each))[::-1]) for each in sizes
+    are_classes = (
+        counts_matter
+        and any(len(each) > 2 for each in sizes)
+        and all(each in (sorted(set(each)), sorted(set(each))[::-1]) for each in sizes)
     )
     for header in unread:
         if not _could_be_counts(table, header):
@@ -60,14 +62,15 @@ def refuse_further_counts(table: Table, unread: Sequence[str]) -> None:
 def _could_be_counts(table: Table, header: str) -> bool:
     cells = filled_cells(table, header)
     numbers = numbers_in(cells)
-    is_id = has_word(header, "about", "label") and not has_word(header, "count")
+    is_id = has_word(header, "identifier")
     return bool(numbers) and not (is_id or is_row_numbering(cells, least=2) or _are_years(numbers))
 
 
 def _is_unexplained(table: Table, header: str) -> bool:
     """Whether neither its header nor the other columns show a column to be about single fish."""
     is_known = header not in table.reading.headers("unknown") or units_named(header)
-    if is_known or has_word(header, "group", "measure", "unrelated"):
+    is_label = has_word(header, "about", "label") and spelling_key(header) not in ("no", "nr")
+    if is_known or is_label or has_word(header, "group", "measure", "unrelated"):
         return False
     numbers = numbers_in(filled_cells(table, header))
     if len(numbers) > 4 and numbers == sorted(set(numbers)):
@@ -105,7 +108,7 @@ def splits(
     if "count" in table.fields and not has_word(header, "unrelated", "spread"):
         return any(_separates_repeats(rows, header, measured) for rows, _ in varied)
     is_coarse = any(2 * len(labels) <= len(rows) for rows, labels in varied)
-    is_remark = has_word(header, "about", "label", "unrelated")
+    is_remark = has_word(header, "about", "provenance", "label", "unrelated")
     return is_coarse and not is_remark and (not numbers or _are_years(numbers))
 
 

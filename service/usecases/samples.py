@@ -49,9 +49,16 @@ class Samples:
 
 
 def read_samples(
-    data: bytes | pd.DataFrame, columns: Sequence[Column], options: SampleOptions, limits: Limits
+    data: bytes | pd.DataFrame,
+    columns: Sequence[Column],
+    options: SampleOptions,
+    limits: Limits,
+    counts_matter: bool,
 ) -> Samples:
-    """Read a sheet into samples. No row may be bad, and none is pooled unless that is asked for."""
+    """Read a sheet into samples. No row may be bad, and none is pooled unless that is asked for.
+
+    `counts_matter` is false for a result that is the same for one fish in a class as for many.
+    """
     table = read_sheet(data, columns, options, limits)
     table.raise_faults()
     by = headers_named(table, options.by, "by")
@@ -65,7 +72,7 @@ def read_samples(
     splitting = [h for h in unread if splits(table, h, groups.values(), measured)]
     others = [header for header in unread if header not in (*splitting, *table.keys)]
     if measured and "count" not in table.fields:
-        refuse_possible_count(table, others, [*by, *splitting], measured)
+        refuse_possible_count(table, others, [*by, *splitting], measured, counts_matter)
         notes.append("There is no count column, so each row is one fish.")
     elif table.reading.layout == "side_by_side":
         refuse_further_counts(table, others)

@@ -17,7 +17,7 @@ def arrange(grid: Grid, binder: Binder, limits: Limits) -> Shape:
     wanted = binder.options.layout
     position, _ = layout.find_header(grid, binder.count_known)
     shape = None
-    if wanted is None and (at := ages.find_header(grid, binder, position)) is not None:
+    if wanted is None and (at := ages.find_header(grid, binder)) is not None:
         shape = ages.reshape(_split_at(grid, at, limits), binder, limits)
     if not shape and wanted in (None, "long"):
         at = long.find_header(grid, binder, position)

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from db.errors import quoted
-from db.spreadsheets.binding import Binder, unique_headers
-from db.spreadsheets.grid import Grid, GridRow
+from db.spreadsheets.binding import Binder, first_cells, unique_headers
+from db.spreadsheets.grid import Grid, GridRow, cell_at
+from db.spreadsheets.numbers import rough_number
 from db.spreadsheets.options import Limits
 from db.spreadsheets.reshaping.shape import TOP_ROWS, Shape, refuse_layout
 from db.spreadsheets.units import spelling_key
@@ -16,46 +17,42 @@ _AGE = re.compile(
     re.IGNORECASE,
 )
 _FEWEST_AGES = 3
+_FIRST_YEAR = 1800
 _TOTALS = ("total", "sum", "all", "n")
 
 
 def _ages_in(cells: Sequence[str]) -> dict[int, str]:
     """The age that each column stands for, if these cells are a run of ages."""
     found = {at: match for at, cell in enumerate(cells) if (match := _AGE.fullmatch(cell.strip()))}
-    steps = [int(after[1]) - int(before[1]) for before, after in pairwise(found.values())]
+    steps = [
+        after - before for before, after in pairwise(sorted(int(m[1]) for m in found.values()))
+    ]
     if len(found) < _FEWEST_AGES or min(steps) < 1 or steps[:2] != [1, 1]:
         return {}
     # R writes the header 10+ as "X10.", with a point.
     return {at: match[1] + ("+" if match[2] else "") for at, match in found.items()}
 
 
-def find_header(grid: Grid, binder: Binder, likeliest: int) -> int | None:
+def find_header(grid: Grid, binder: Binder) -> int | None:
     """Find the row of ages, if counts at age are wanted and no column gives the ages."""
     if not {"age", "count"} <= binder.vocabulary.wanted.keys():
         return None
-    named = (binder.number_named(cell) for cell in grid.rows[likeliest].cells[:1000])
-    has_age = any(each and each.column.name == "age" for each in named)
     for position, row in enumerate(grid.rows[:TOP_ROWS]):
-        ages = _ages_in(row.cells)
-        # Under a header that names the age, a row such as 1, 2, 3 is data.
-        under_header = has_age and position > likeliest and len(set(grid.rows[likeliest].cells)) > 3
-        is_top = position <= likeliest + 1 and not under_header
-        if ages and is_top and not _has_age_column(grid, position, binder):
-            return position
+        if ages := _ages_in(row.cells):
+            # Under another header, a row such as 1, 2, 3 is data.
+            above = grid.rows[max(position - 1, 0) : position]
+            is_data = any(all(cell_at(each.cells, at).strip() for at in ages) for each in above)
+            return None if is_data or _has_age_column(grid.rows[position:], binder) else position
     return None
 
 
-def _has_age_column(grid: Grid, position: int, binder: Binder) -> bool:
-    """Whether `age` heads a column of numbers here, and does not just label this row."""
-    for row in grid.rows[max(position - 1, 0) : position + 1]:
-        meanings = [binder.number_named(cell) for cell in row.cells[:1000]]
-        at = next((i for i, m in enumerate(meanings) if m and m.column.name == "age"), None)
-        cells = grid.rows[position].cells
-        if at is None:
-            continue
-        if row.number != grid.rows[position].number:
-            return all(cell.strip() for cell in row.cells[at : len(cells)])
-        return not all(cells[i].strip().rstrip("+").isdigit() for i in _ages_in(cells))
+def _has_age_column(rows: Sequence[GridRow], binder: Binder) -> bool:
+    """Whether `age` heads a column of ages, and does not just label the row of them."""
+    for at, cell in enumerate(rows[0].cells[:1000]):
+        meaning = binder.number_named(cell)
+        if meaning and meaning.column.name == "age":
+            numbers = map(rough_number, first_cells(rows[1:], at))
+            return any(number is not None and number < _FIRST_YEAR for number in numbers)
     return False
 
 

@@ -11,13 +11,13 @@ from db.spreadsheets.cells import is_missing
 from db.spreadsheets.grid import Grid, GridRow
 from db.spreadsheets.headers import WORDS, has_word, wrong_unit
 from db.spreadsheets.mapping import IGNORE, plain
-from db.spreadsheets.numbers import is_row_numbering, looks_numeric
+from db.spreadsheets.numbers import is_row_numbering, looks_numeric, rough_number
 from db.spreadsheets.options import Limits
 from db.spreadsheets.reshaping.alternatives import Alternative, Entry, alternatives
 from db.spreadsheets.reshaping.shape import SAMPLE_ROWS, TOP_ROWS, Shape, has_numbers, refuse_layout
 from db.spreadsheets.reshaping.side_by_side import SEXES, sex_named
 from db.spreadsheets.table import UNREADABLE
-from db.spreadsheets.units import spelling_key, words
+from db.spreadsheets.units import name_key, spelling_key, words
 
 _NAME = "a long layout (stock, parameter, value)"
 _ROLES = ("parameter", "value", "unit")
@@ -131,8 +131,12 @@ def _parameter_column(
     names: dict[int, str], sample: Sequence[GridRow], binder: Binder, has_value: bool
 ) -> int | None:
     """The column whose cells name most inputs, if that shows the table to be long."""
-    has_inputs = any(binder.number_named(name) and not sex_named(name) for name in names.values())
+    has_sexes = set(SEXES) <= set(map(sex_named, names.values()))
+    has_inputs = any(
+        binder.number_named(n) for n in names.values() if not (has_sexes and sex_named(n))
+    )
     counts = Counter[int]()
+    sample = [row for row in sample if any(map(rough_number, row.cells[:_MOST_COLUMNS]))]
     for at, name in names.items():
         is_named = _is_named(name, "parameter")
         if (has_inputs and not (is_named and has_value)) or spelling_key(name) in ("sex", "gender"):
@@ -167,9 +171,9 @@ def _is_detail(name: str, at: int, parameter: int, table: Shape, binder: Binder)
     meaning = binder.vocabulary.meaning(name)
     if name in IGNORE[1:] or has_word(name, "spread") or spelling_key(name) == "version":
         return True
-    if has_word(name, "about") and not has_word(name.lower().replace("data", ""), "about"):
-        return True  # `data_area` is where a value was measured
-    if has_word(name, "about") and not {"id", "code", "type", "sample"} & set(words(name[:100])):
+    # `data_area` is where a value was measured, but `stock_id` tells which stock.
+    is_about = has_word(name, "about", "provenance")
+    if is_about and not {"id", "code", "type", "sample"} & set(words(name[:100])):
         return True
     if meaning or has_word(name, "group"):
         return False
@@ -211,6 +215,7 @@ def _entries_by_stock(
     labels = _label_columns(plan, headers)
     stocks: dict[tuple[str, ...], list[Entry]] = {}
     spelt: dict[str, str] = {}
+    written: dict[tuple[str, ...], tuple[str, ...]] = {}
     for row in rows:
         name = row.cells[plan.parameter].strip()
         # Case is kept for one letter, since T is not t.
@@ -223,7 +228,8 @@ def _entries_by_stock(
                 message = "the value has no parameter. Fill it in."
                 refuse_if_any([Fault(message, headers[plan.parameter], row.number)], UNREADABLE)
             key = (*(row.cells[i].strip() for i in plan.keys), *([sex] if sex else []))
-            label = tuple(row.cells[i].strip() for i in labels[:1])
+            key = written.setdefault(tuple(map(name_key, key)), key)
+            label = tuple(name_key(row.cells[i]) for i in labels[:1])
             entry = Entry(row, name, meaning.column if meaning else None, row.cells[at], label)
             stocks.setdefault(key, []).append(entry)
     return stocks

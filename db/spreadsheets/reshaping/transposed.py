@@ -19,7 +19,7 @@ from db.spreadsheets.headers import has_word
 from db.spreadsheets.numbers import looks_numeric
 from db.spreadsheets.options import Limits
 from db.spreadsheets.reading import Layout
-from db.spreadsheets.reshaping.shape import SAMPLE_ROWS, Shape, has_numbers, refuse_layout
+from db.spreadsheets.reshaping.shape import SAMPLE_ROWS, TOP_ROWS, Shape, has_numbers, refuse_layout
 from db.spreadsheets.reshaping.side_by_side import sex_named
 from db.spreadsheets.units import is_any_unit, spelling_key
 
@@ -85,18 +85,22 @@ def _is_transposed(rows: Sequence[GridRow], binder: Binder) -> bool:
     labels = first_cells(rows, 0)
     if 2 * sum(map(looks_numeric, labels)) > len(labels) - 1:
         return False
+    if any(_is_header_of_inputs(row.cells, binder) for row in rows[:TOP_ROWS]):
+        return False
     for row in rows:
         if not row.cells:
             continue
         beside = [cell for cell in row.cells[1:1000] if not sex_named(cell)]
         if binder.number_named(row.cells[0]) and has_numbers(beside):
             return True
-        # A header with inputs of its own comes first in a table of rows.
-        if any(binder.number_named(cell) for cell in beside if len(cell) < 60):
-            return False
         if binder.number_named(row.cells[0]) and not all(map(is_missing, beside)):
             return binder.options.layout is not None
     return len({each.column.name for label in labels if (each := binder.number_named(label))}) > 2
+
+
+def _is_header_of_inputs(cells: Sequence[str], binder: Binder) -> bool:
+    beside = [cell for cell in cells[1:1000] if not sex_named(cell)]
+    return not has_numbers(beside) and any(map(binder.number_named, beside))
 
 
 def _is_remark(row: GridRow, binder: Binder) -> bool:
@@ -109,7 +113,7 @@ def _is_aside(at: int, titles: Sequence[str], inputs: Sequence[GridRow]) -> bool
     """Whether a column holds sources or descriptions."""
     title = cell_at(titles, at).strip()
     cells = [cell for row in inputs if not is_missing(cell := cell_at(row.cells, at))]
-    if has_word(title, "about") and len(title.split()) == 1 and title.isalpha():
+    if has_word(title, "about", "provenance") and len(title.split()) == 1 and title.isalpha():
         return True
     is_text = not any(cell.strip()[:1] in "0123456789-.<>~" or is_any_unit(cell) for cell in cells)
     return is_text and not title

@@ -45,7 +45,12 @@ def _is_lower_row(header: GridRow, row: GridRow, binder: Binder) -> bool:
     """Whether the row under the header holds sexes or names, and so is no row of data."""
     if has_numbers(row.cells) or row.cells == header.cells:
         return False
-    if set(SEXES) <= set(map(sex_named, row.cells)):
+    # Under `name` or `sex`, an F is data.
+    meanings = [
+        binder.vocabulary.meaning(cell_at(header.cells, at)) for at in range(len(row.cells))
+    ]
+    free = [c for c, m in zip(row.cells, meanings, strict=True) if not m or m.column.kind != "text"]
+    if set(SEXES) <= set(map(sex_named, free)):
         return True
     for at, cell in enumerate(row.cells[:1000]):
         above = cell_at(header.cells, at).strip()

@@ -44,6 +44,10 @@ def test_a_yearly_share_cannot_be_mapped_to_m(upload):
     ("text", "expected"),
     [
         ("species,M,F,Z\nAa bb,4,2,6", [(None, 4, None)]),
+        (
+            "species,M,notes,value,K lower,Length range (cm)\nAa bb,0.2,K,3,1,9-30",
+            [(None, 0.2, None)],
+        ),
         ("species,M,F\nAa bb,0.2,0.35", [(None, 0.2, None)]),
         ("species,M,M Hoenig,K SE\nAa bb,0.2,0.3,0.01", [(None, 0.2, None)]),
         ("species,M female,M male,tmax\nAa bb,0.2,0.3,9", [("female", 0.2, 9), ("male", 0.3, 9)]),

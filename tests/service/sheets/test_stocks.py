@@ -46,6 +46,9 @@ def m_of(response):
             "Length at full selection,30,,\nCV von B. t0 parameter,NA,,\nUnits,tonnes,,",
             [20],
         ),
+        ("stock,parameter,value\nNorth sea,tmax,20\nNorth\xa0Sea,K,0.2", [20]),
+        ("General,Values\nname,tmax\na,20", [20]),
+        ("Temperature,12\nname,tmax,K\na,20,0.2", [20]),
         ("name,tmax,temp,K\na,20,warm,0.2*", [20]),
     ],
 )
@@ -59,6 +62,9 @@ def test_the_maximum_age_is_read_right(send, text, ages):
         ("name,Edad máxima,K,Linf (cm)\na,90,0.2,45", "'Edad máxima=FIELD'"),
         ("name,tmax,Höchstalter,K\na,9,,0.2\nb,,>30,0.2", "row 3 has no tmax"),
         ("name,Age of oldest fish in catch,K\na,90,0.2", "=tmax"),
+        ("name,Max age sample,K\na,18,0.2", "=tmax"),
+        ("name,Oldest in study,K\na,18,0.2", "has no tmax"),
+        ("name,Duration (year),K\na,18,0.2", "has no tmax"),
         ("name,F,M,K\na,25,20,0.2", "'F=FIELD'"),
         ("name,tmax,scale\na,18,months", "'scale=tmax unit'"),
         ("name,tmax,tmat,unit\na,18,6,months", "'unit=time unit'"),
@@ -112,6 +118,20 @@ def test_a_mapping_settles_a_unit_in_a_title_and_a_strange_long_table(send):
     assert m_of(found) == pytest.approx([0.27, 0.54])
     two = "tmax,20,30\nK,0.2,0.3"
     assert m_of(send("predictions", two, layout="stocks_in_columns")) == pytest.approx([0.27, 0.18])
+
+
+def test_the_row_names_of_a_subset_in_r_are_no_ages(send):
+    assert m_of(send("predictions", ",name,K\n4,a,0.2\n9,b,0.2")) == pytest.approx([0.31] * 2)
+
+
+def test_a_misprinted_unit_of_k_in_a_long_table_with_versions(send):
+    text = (
+        "species,lh_param,estimate,version,data_area\n"
+        "x,vbgf_k_cm-1,0.2,1,N\nx,gsi,NA,1,NA\ny,maxage_yr,20,1,N\ny,maxage_yr,10,2,S\ny,gsi,0.1,1,N"
+    )
+    response = send("predictions", text)
+    assert m_of(response) == pytest.approx([0.31, 0.27, 0.54])
+    assert [each["kept"]["version"] for each in response.json["stocks"]] == ["1", "1", "2"]
 
 
 def test_growth_from_two_studies_is_not_mixed(send):
