@@ -12,7 +12,7 @@ from db.errors import ConflictError, InvalidInputError
 from db.importers.editions import IMPORT_ACTION
 from db.importers.formats import read_batch
 from db.importers.loading import load
-from db.importers.request import ImportFile, ImportOptions
+from db.importers.request import ImportFile, ImportOptions, InputCheck
 from db.importers.rows import Citation
 from db.records.quality import OVERALL, settled_by_method
 from db.spreadsheets import Limits
@@ -199,8 +199,10 @@ class ImportRecords(Change):
     options: ImportOptions
 
     def prepared(
-        self, target: int, files: Mapping[str, bytes], limits: Limits
+        self, target: int, files: Mapping[str, bytes], limits: Limits, check: InputCheck
     ) -> Callable[[Revision], Result]:
-        file = ImportFile(files["file"], self.filename, self.options, files.get("taxa"), limits)
+        file = ImportFile(
+            files["file"], self.filename, self.options, files.get("taxa"), limits, check
+        )
         batch = read_batch(file)
         return lambda revision: load(revision, batch, self.options.existing)

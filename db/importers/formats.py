@@ -32,6 +32,7 @@ FORMATS = {
 _ONLY_FOR_TABLES = (
     *("columns", "decimal", "length_unit", "weight_unit"),
     *("method", "citation", "licence", "reuse", "names"),
+    *("layout", "skip_bad_rows"),
 )
 _ON_NAMES = (
     "Correct it, or give the option names, as in 'NAME=the right name'. To keep it as a species "

@@ -8,12 +8,13 @@ from pydantic import BaseModel, Field
 
 from db import schema
 from db.curation.duplicates import link_new_records
-from db.errors import ConflictError, InvalidInputError, listed, refuse_if_any
+from db.errors import ConflictError, Fault, InvalidInputError, listed, refuse_if_any
 from db.importers import editions
 from db.importers.rows import Batch, ambiguous_sources, faults_of
 from db.importers.storing import Located, accept_all, compilation_id, locate, row_keys, store_rows
 from db.records.flags import SUSPICIOUS
 from db.schema import Row, Versioned
+from db.spreadsheets.reading import Reading
 from db.versioning.revisions import Revision
 from db.vocabulary import METHODS, TERMS
 from db.vocabulary.fields import text_fault
@@ -34,6 +35,8 @@ class ImportSummary(BaseModel):
     by_method_kind: dict[str, int]
     names_taken_as: dict[str, str] = Field({}, description="Printed names that meant another")
     notes: list[str]
+    reading: Reading | None = Field(None, description="What each column of a table became.")
+    skipped: list[Fault] = Field([], description="Why `skip_bad_rows` left each row.")
 
 
 def load(revision: Revision, batch: Batch, existing: Existing = "refuse") -> ImportSummary:
@@ -77,6 +80,8 @@ def load(revision: Revision, batch: Batch, existing: Existing = "refuse") -> Imp
         by_method_kind=dict(Counter(METHODS[method].kind for method in methods)),
         names_taken_as=located.resolved.taken_as,
         notes=[*batch.notes, *located.resolved.notes(), *_flag_notes(revision, lines), *held.notes],
+        reading=batch.reading,
+        skipped=batch.skipped,
     )
 
 

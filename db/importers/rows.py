@@ -6,6 +6,7 @@ from typing import Any
 
 from db.errors import Fault
 from db.names.species import Naming
+from db.spreadsheets.reading import Reading
 from db.vocabulary.fields import FIELDS, text_fault
 
 
@@ -86,6 +87,8 @@ class Batch:
     naming: Naming = field(default_factory=Naming)
     # The printed column that holds each row's number, for rows stored without their `identity`.
     identity_column: str | None = None
+    reading: Reading | None = None
+    skipped: list[Fault] = field(default_factory=list)  # why each bad row was left
 
 
 def ambiguous_sources(rows: list[RecordRow]) -> Iterator[Fault]:

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -36,6 +36,7 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _INEXACT = re.compile(r"(?:[<>≤≥~≈]|ca?\.? ?\d|approx|about).*|.*\d.*\+", re.IGNORECASE)
+_ROUGH = re.compile(r"(?:[<>≤≥~≈=]+|ca?\.?)? ?(-?[0-9]*[.,]?[0-9]+)(?:[\W\d].{0,20}|[a-z]{0,6})")
 MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -57,6 +58,7 @@ def split_quantity(cell: str) -> Quantity:
     if _PLAIN.fullmatch(cell):
         return Quantity((cell,))
     text = " ".join(unicodedata.normalize("NFKC", cell.translate(_TYPOGRAPHY)).split())
+    text = re.sub(r" 1/(?=[a-z])", " /", text)  # the 1 of "0.2 1/yr" belongs to the unit
     if _DATE.fullmatch(text):
         raise CellError(
             f"{quoted(cell)} is a date or time. Spreadsheets turn entries such as 1-2 or 1.5 into "
@@ -78,6 +80,18 @@ def looks_numeric(cell: str) -> bool:
         return split_quantity(cell.strip()).unit is None
     except CellError:
         return False
+
+
+def rough_number(cell: str) -> float | None:
+    """Give the size of a cell such as `30`, `>30` or `30 yr`, to judge an unread column."""
+    match = _ROUGH.fullmatch(cell.strip()) if len(cell) <= _LONGEST else None
+    return float(match[1].replace(",", ".")) if match and not _DATE.fullmatch(match[0]) else None
+
+
+def is_row_numbering(cells: Sequence[str], least: int) -> bool:
+    """Tell whether at least this many cells run 1, 2, 3 or 0, 1, 2 and so on."""
+    start = 0 if cells and cells[0] == "0" else 1
+    return len(cells) >= least and all(cell == str(n) for n, cell in enumerate(cells, start))
 
 
 def _possible_marks(number: str) -> list[str]:

@@ -58,13 +58,14 @@ class Route:
     statuses: tuple[int, ...]
     media_type: str
 
+    def models(self, name: str) -> list[type[BaseModel]]:
+        """The models that a parameter, or the reply, may be."""
+        options = get_args(self.hints.get(name)) or (self.hints.get(name),)
+        return [each for each in options if isinstance(each, type) and issubclass(each, BaseModel)]
+
     def model(self, name: str) -> type[BaseModel] | None:
         """The model of a parameter, or of the reply."""
-        options = get_args(self.hints.get(name)) or (self.hints.get(name),)
-        models = (
-            each for each in options if isinstance(each, type) and issubclass(each, BaseModel)
-        )
-        return next(models, None)
+        return next(iter(self.models(name)), None)
 
     def is_optional(self, name: str) -> bool:
         """Tell whether a body, form or file may be left out."""
@@ -166,6 +167,8 @@ def _answer(declared: Route, path_parts: dict[str, object]) -> Response:
         return _with_etag(Response(status=304), tag)
     # Received first, so that a slow upload does not use up a turn.
     is_large = declared.takes_body and arguments.receive() > _LARGE_BODY_BYTES
+    # A small file may unpack to a large one.
+    is_large = is_large or bool(declared.files and arguments.is_form())
     respond = rate_limits.costly(_respond) if declared.costly or is_large else _respond
     response = respond(declared, context, given)
     return _with_etag(response, tag) if tag else response

@@ -1,5 +1,6 @@
 """Saying what a name stands for, and placing stocks in the classification."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, Literal
 
@@ -20,6 +21,7 @@ from service.usecases.species import SpeciesRequest
 Rank = Literal["species", "genus", "family", "order", "class"]
 _SUGGESTIONS = 15
 _MOST_CANDIDATES = 30
+_BINOMIAL = re.compile(r"[A-Z][a-z]+ [a-z]{3,}")
 
 
 class NameRequest(AsOf):
@@ -194,3 +196,15 @@ def _typed_names(stock: object) -> tuple[str | None, ...]:
 def lowest_name(taxonomy: Mapping[str, str]) -> str | None:
     """Give the name at the lowest rank that is known, which is the taxon that was used."""
     return next((taxonomy[rank] for rank in RANKS if rank in taxonomy), None)
+
+
+def scientific_names(context: Context, release: str | None, texts: set[str]) -> set[str]:
+    """Pick out the texts that are the scientific name of a species in a known genus."""
+    names = {text for text in texts if _BINOMIAL.match(text) and not text_fault(text, LONGEST_NAME)}
+    if not names:
+        return names
+    with context.reading(release) as snapshot:
+        resolver = Resolver(snapshot, suggests=False)
+        resolver.expect(names)
+        taxa = {name: resolver.match(name).taxon for name in names if resolver.is_scientific(name)}
+        return {name for name, each in taxa.items() if each and "class" in resolver.lineage(each)}
