@@ -21,7 +21,8 @@ from db.spreadsheets.units import (
 WORDS = {kind: frozenset(each) for kind, each in data_file("words.toml").items()}
 _LONGEST_HEADER = 120
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)")
-_CAPITAL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+# Where words that were run together part, as in `maxAge` and `Linfsd`.
+_WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Za-z])(?=(?:sd|cv|SD|CV)\b)")
 # `Age unit` gives the unit of every age, and not only of the field `age`.
 _UNITS_OF_ALL = {
     **dict.fromkeys(("age", "time"), "age"),
@@ -75,7 +76,7 @@ class Binding:
 def has_word(header: str, *kinds: str) -> bool:
     """Tell whether a header has a word from any of these lists of `words.toml`."""
     text = header[:_LONGEST_HEADER]
-    parts = {*words(text), *words(_CAPITAL.sub(" ", text))}
+    parts = {*words(text), *words(_WORD_BREAK.sub(" ", text))}
     parts |= {part.rstrip("0123456789") for part in parts}
     return any(parts & WORDS[kind] for kind in kinds)
 
@@ -232,7 +233,7 @@ class Vocabulary:
 
     def mentioned(self, header: str) -> str | None:
         """Find the wanted number that a header misspells, or names among other words."""
-        parts = words(_CAPITAL.sub(" ", header[:_LONGEST_HEADER]))
+        parts = words(_WORD_BREAK.sub(" ", header[:_LONGEST_HEADER]))
         runs = [
             "".join(parts[start : start + size])
             for size in range(min(len(parts), 5), 0, -1)

@@ -147,10 +147,12 @@ def _can_spare_sizes(shape: Shape, bound: BoundHeader, typed: TypedRows) -> bool
 def _without_unitless(bound: BoundHeader, faults: Sequence[Fault]) -> BoundHeader:
     causes = {fault.field: fault.message for fault in faults}
     spared = [each for each in bound.bindings if each.header in causes]
+    names = {each.meaning.column.name + end for each in spared for end in ("", "_cv")}
+    unread = {each.index for each in bound.bindings if each.meaning.column.name in names}
     return replace(
         bound,
-        bindings=[each for each in bound.bindings if each.header not in causes],
-        unread=bound.unread | {each.index: "not used" for each in spared},
+        bindings=[each for each in bound.bindings if each.index not in unread],
+        unread=bound.unread | dict.fromkeys(unread, "not used"),
         notes=bound.notes + [f"Left out {quoted(e.header)}: {causes[e.header]}." for e in spared],
     )
 

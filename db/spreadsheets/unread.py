@@ -69,7 +69,7 @@ def _by_name(table: Table, vocabulary: Vocabulary, header: str, rivals: bool) ->
         return None
     ignore = f"'{header[:80]}=ignore'"
     if has_word(header, "spread"):
-        if f"{name}_cv" not in vocabulary.wanted:
+        if f"{name}_cv" not in vocabulary.wanted or _needs_no_spread(table, vocabulary, name):
             return None
         return (
             f"this looks like the error of {name}, which is read only as a CV ({name}_cv) or a "
@@ -82,6 +82,14 @@ def _by_name(table: Table, vocabulary: Vocabulary, header: str, rivals: bool) ->
         f"this is not known, but looks like {name}. Rename it, or map it, as in "
         f"'{header[:80]}={name}' or {ignore}."
     )
+
+
+def _needs_no_spread(table: Table, vocabulary: Vocabulary, name: str) -> bool:
+    """Whether the field's own column holds ranges, or was left out with a note."""
+    if name in table.fields:
+        return all(row.values[name].low is not None for row in table.rows if name in row.values)
+    meanings = map(vocabulary.meaning, table.reading.headers("not used"))
+    return any(each and each.column.name == name for each in meanings)
 
 
 def _by_values(table: Table, column: Column, header: str, cells: Sequence[str]) -> str | None:

@@ -71,16 +71,21 @@ def with_species_from_names(
     header = table.fields.get("name")
     if header is None or header in options.columns or not table.fields.keys().isdisjoint(RANKS[:2]):
         return table
-    placed = scientific({name for row in table.rows if (name := row.text("name"))})
+    names = {name for row in table.rows if (name := row.text("name"))}
+    placed = scientific(names)
     if not placed:
         return table
+    # Among scientific names, another is likely misspelt, and must be questioned as a species is.
+    is_mostly = 2 * len(placed) > len(names)
+    placed = names if is_mostly else placed
     rows = [
         replace(row, values={**row.values, "species": row.values["name"]})
         if row.text("name") in placed
         else row
         for row in table.rows
     ]
-    note = f"Read {quoted(header)} as species, where it holds a scientific name of a known genus."
+    which = "as most are scientific names" if is_mostly else "where it holds a scientific name"
+    note = f"Read {quoted(header)} as species too, {which}."
     return replace(table, rows=tuple(rows), notes=(*table.notes, note))
 
 

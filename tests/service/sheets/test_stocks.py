@@ -47,6 +47,11 @@ def m_of(response):
             [20],
         ),
         ("stock,parameter,value\nNorth sea,tmax,20\nNorth\xa0Sea,K,0.2", [20]),
+        ("Name,a\nMaximum age,20\nVon Bertalanffy Linf parameter,80\nCV von B. Linf,0.1", [20]),
+        (
+            "Name,a,\nmaxage,20,\nK,0.1,0.2\nKsd,0,0.1\nLinf,40,50\nLinfsd,0,0.1",
+            [20],
+        ),
         ("General,Values\nname,tmax\na,20", [20]),
         ("Temperature,12\nname,tmax,K\na,20,0.2", [20]),
         ("name,tmax,temp,K\na,20,warm,0.2*", [20]),
@@ -62,6 +67,8 @@ def test_the_maximum_age_is_read_right(send, text, ages):
         ("name,Edad máxima,K,Linf (cm)\na,90,0.2,45", "'Edad máxima=FIELD'"),
         ("name,tmax,Höchstalter,K\na,9,,0.2\nb,,>30,0.2", "row 3 has no tmax"),
         ("name,Age of oldest fish in catch,K\na,90,0.2", "=tmax"),
+        ("name,Linf (cm),Linfsd,K\na,45,3,0.2", "the error of linf_cm"),
+        ("name,Max age and SD,K\na,18,0.2", "tmax"),
         ("name,Max age sample,K\na,18,0.2", "=tmax"),
         ("name,Oldest in study,K\na,18,0.2", "has no tmax"),
         ("name,Duration (year),K\na,18,0.2", "has no tmax"),
@@ -188,3 +195,9 @@ def test_the_library_takes_the_options_and_carries_the_reading(context, monkeypa
     assert natmort.tmax(fish, by="sex").set_index("sex")["tmax"].to_dict() == {"F": 9, "M": 5}
     with pytest.raises(natmort.NatmortError, match="splits the data"):
         natmort.direct("chapman_robson", fish)
+
+
+def test_a_misspelling_among_scientific_names_is_questioned(send):
+    text = "name,tmax\nGadus morhua,20\nSolea solea,20\nSkualus acanthias,60"
+    *_, dogfish = send("predictions", text).json["stocks"]
+    assert dogfish["names"]["species"]["candidates"][0]["name"] == "Squalus acanthias"
