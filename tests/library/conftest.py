@@ -7,7 +7,7 @@ from tests.shared_files import shared_file
 
 
 @pytest.fixture
-def use_database(monkeypatch):
+def use_database(monkeypatch, databases):
     """Point the library at a context's database, as a user would."""
 
     def use(context):
