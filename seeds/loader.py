@@ -8,18 +8,18 @@ import sqlalchemy as sa
 from db import schema
 from db.curation import duplicates, records
 from db.engine.database import insert_many
+from db.importers.fishbase import FISHBASE, SEALIFEBASE
 from db.importers.rows import Batch
 from db.importers.storing import accept_all, compilation_id, locate, row_keys, store_rows
 from db.names import checklists
 from db.names.aligning import complete_species
 from db.names.species import Naming, add_aliases, find_or_add
-from db.versioning.revisions import Revision, Signature, revise
+from db.versioning.revisions import SEED_PREFIX, Revision, Signature, revise
 from db.vocabulary import METHODS, MODEL_LABELLED
-from seeds import classification, compilations
+from seeds import classification, compilations, core
 from seeds.compilations import read
 
 AUTHOR = "natmort seeds"
-ACTION_PREFIX = "seed "
 
 
 def is_seeded(connection: sa.Connection) -> bool:
@@ -32,7 +32,7 @@ def seed(connection: sa.Connection) -> None:
     _add_methods(connection)
     for name in _pending_steps(connection):
         step, reason = _STEPS[name]
-        with revise(connection, ACTION_PREFIX + name, Signature(AUTHOR, reason)) as revision:
+        with revise(connection, SEED_PREFIX + name, Signature(AUTHOR, reason)) as revision:
             step(revision)
 
 
@@ -49,9 +49,9 @@ def _missing_methods(connection: sa.Connection) -> list[str]:
 
 def _pending_steps(connection: sa.Connection) -> list[str]:
     action = schema.revision.c.action
-    actions = [ACTION_PREFIX + name for name in _STEPS]
+    actions = [SEED_PREFIX + name for name in _STEPS]
     done = set(connection.scalars(sa.select(action).where(action.in_(actions))))
-    return [name for name in _STEPS if ACTION_PREFIX + name not in done]
+    return [name for name in _STEPS if SEED_PREFIX + name not in done]
 
 
 def _species(revision: Revision) -> None:
@@ -66,7 +66,7 @@ def _species(revision: Revision) -> None:
 def _store(revision: Revision, batch: Batch) -> list[int]:
     rows = dict(zip(row_keys(batch.rows), batch.rows, strict=True))
     compilation = compilation_id(revision, batch.compilation)
-    located = locate(revision, compilation, rows, Naming())
+    located = locate(revision, compilation, rows.values(), Naming())
     return list(store_rows(revision, compilation, rows, located).values())
 
 
@@ -108,6 +108,20 @@ def _classification(revision: Revision) -> None:
     complete_species(revision)
 
 
+def _shared_measurements(revision: Revision) -> None:
+    """Link the repeats that an earlier version missed, and let linked records share verdicts."""
+    record = schema.record
+    for compilation in revision.rows(schema.compilation):
+        own = revision.rows_with(record, "compilation", [compilation["name"]], only=["id"])
+        repeats_m = compilation["name"] in (FISHBASE.name, SEALIFEBASE.name)
+        if compilation["name"] not in (row["name"] for row in read("compilations")):
+            duplicates.link_new_records(revision, {row["id"] for row in own}, repeats_m)
+            revision.refresh_records()
+    linked = revision.select(record, record.c.id).where(record.c.same_measurement.is_not(None))
+    revision.record()
+    revision.refresh_records(also=revision.connection.scalars(linked).all())
+
+
 # Append only: a database runs just the steps that it lacks.
 _STEPS: dict[str, tuple[Callable[[Revision], None], str]] = {
     "species": (_species, "Model-labelled names and taxonomy of the bundled species."),
@@ -119,4 +133,9 @@ _STEPS: dict[str, tuple[Callable[[Revision], None], str]] = {
     },
     "saved filters": (_saved_filters, "The selections of three papers."),
     "classification": (_classification, "A model-labelled classification of fishes."),
+    "shared measurements": (
+        _shared_measurements,
+        "Linked records share their method and verdicts.",
+    ),
+    "core": (core.save, "A sound selection to refit on."),
 }

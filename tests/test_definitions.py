@@ -12,13 +12,16 @@ import sqlalchemy as sa
 
 from benchmarks import synthetic
 from db import vocabulary
-from db.records import flags
+from db.records import flags, queries
+from db.records.filters import Filter
 from db.vocabulary.fields import FIELDS
 from estimators.predictor import Predictor
 from estimators.published.inputs import INPUTS
+from estimators.published.scoring import Scorer
 from estimators.published.taxa import ELASMOBRANCHS, FISH
 from estimators.taxonomy import RANKS
-from tests.api_calls import get, upload
+from service.usecases.selection import FIT_COLUMNS
+from tests.api_calls import add_record, get, upload
 from tests.docs.pages import text_of
 from tests.shared_files import ROOT
 
@@ -162,3 +165,13 @@ def test_every_public_function_has_a_docstring_of_its_own_or_of_the_method_it_ov
     functions = [(name, each) for name, each in public_functions() if inspect.isfunction(each)]
     assert len(functions) > 500
     assert [name for name, each in functions if not inspect.getdoc(each)] == []
+
+
+def test_filters_and_estimators_agree_on_who_is_a_juvenile(client, curator, context):
+    add_record(client, curator, life_stage="juvenile")
+    with context.reading() as snapshot:
+        everything = queries.frame(snapshot, Filter(), FIT_COLUMNS)
+        adults = queries.frame(snapshot, Filter(without_juveniles=True), ["id"])["id"]
+    juveniles = Scorer(everything.assign(group=everything["species"])).juveniles()
+    assert everything["id"][~juveniles].tolist() == adults.tolist()
+    assert juveniles.sum() > 1

@@ -3,19 +3,33 @@
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
-from pydantic import AfterValidator, Field, create_model
+import sqlalchemy as sa
+from pydantic import AfterValidator, BaseModel, Field, create_model
 
+from db import schema
 from db.errors import ConflictError
 from db.importers.loading import ImportSummary
 from db.importers.request import InputCheck
 from db.schema import Row, Versioned
 from db.spreadsheets import Limits
+from db.spreadsheets.reading import Reading
 from db.validation import Request
-from db.versioning.revisions import Revision
+from db.versioning.revisions import SEED_PREFIX, Revision
+from db.versioning.snapshot import Snapshot
 from db.vocabulary.fields import FIELDS, LARGEST_ID, LONGEST_TEXT, text_fault
 
 C = TypeVar("C", bound="Change")
-Result = int | ImportSummary | None  # the id of what was added, or what an import did
+
+
+class Remarks(BaseModel):
+    """What a change left out, or wants its author to know."""
+
+    notes: list[str] = []
+    reading: Reading | None = None
+
+
+# The id of what was added, or what there is to say of the change.
+Result = int | ImportSummary | Remarks | None
 
 
 def _storable(text: str | None) -> str | None:
@@ -63,14 +77,33 @@ class Edit(Change):
         """Give the thing to edit, and refuse if it has changed since its author read it."""
         assert self.acts_on is not None
         row = revision.get(self.acts_on, target)
-        if row["valid_from"] != self.version:
-            raise ConflictError(
-                f"The {self.acts_on.name} {target} is now at version {row['valid_from']}, not "
-                f"{self.version}: it has been changed since it was read. Read it again, and repeat "
-                "the change if it is still needed.",
-                "version",
-            )
+        refuse_if_changed(revision, self.acts_on, row, self.version)
         return row
+
+
+def refuse_if_changed(snapshot: Snapshot, kind: Versioned, row: Row, version: int) -> None:
+    """Refuse to edit a thing that is no longer as it was at that version."""
+    if has_changed(snapshot, kind, row["id"], row["valid_from"], version):
+        raise ConflictError(
+            f"The {kind.name} {row['id']} is now at version {row['valid_from']}, not {version}: it "
+            "has been changed since it was read. Read it again, and repeat the change if it is "
+            "still needed.",
+            "version",
+        )
+
+
+def has_changed(snapshot: Snapshot, kind: Versioned, row_id: int, now: int, version: int) -> bool:
+    """Tell whether anyone has changed a thing since that version. An upgrade is no one's change."""
+    if now == version:
+        return False
+    history = schema.revision
+    query = sa.select(history.c.id, history.c.action).join(
+        kind.versions, kind.c.valid_from == history.c.id
+    )
+    since = snapshot.connection.execute(query.where(kind.c.id == row_id, history.c.id >= version))
+    actions = {each.id: each.action for each in since}
+    is_known = actions.pop(version, None) is not None
+    return not is_known or not all(action.startswith(SEED_PREFIX) for action in actions.values())
 
 
 def with_record_fields(*names: str) -> Callable[[type[C]], type[C]]:

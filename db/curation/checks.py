@@ -2,26 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from typing import Literal, TypeVar
+from typing import TypeVar
 
-from pydantic import BaseModel
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from db import schema
-from db.curation.duplicates import COMPARED, likely_pairs, same_study
+from db.curation.conflicts import open_conflicts
+from db.curation.duplicates import COMPARED, likely_pairs, pairs_near_in_m, repeats_in, same_m
+from db.curation.findings import Finding, dismissals, finding
 from db.engine.database import fetch
 from db.names.aligning import under_two_names
 from db.names.spelling import slips_allowed
 from db.records import queries
 from db.records.filters import Filter
 from db.records.flags import SUSPICIOUS
+from db.records.sharing import SHARED_FIELDS, disputed_fields
+from db.records.studies import same_study
 from db.schema import Row
 from db.versioning.snapshot import Snapshot
 from db.vocabulary import TERMS
 
 T = TypeVar("T")
-Kind = Literal["suspicious_value", "misspelling", "duplicate", "same_study", "synonym"]
 
 _VALUES = ("m", "sex", "locality", "length_cm", "age", "tmax", "k", "linf_cm", "temperature_c")
 _BEHIND_FLAG = {
@@ -32,24 +34,18 @@ _BEHIND_FLAG = {
     "extreme_m_k": ("m", "k"),
 }
 _COLUMNS = {
-    *(*COMPARED, *_VALUES, "flags", "genus", "family", "order", "source_id"),
+    *(*COMPARED, *_VALUES, "flags", "genus", "family", "order", *SHARED_FIELDS),
     *(name for names in _BEHIND_FLAG.values() for name in names),
 }
 
 
-class Finding(BaseModel):
-    kind: Kind
-    message: str
-    record_ids: list[int]
-    species_ids: list[int] = []
-
-
 def findings(snapshot: Snapshot, wanted: Filter) -> list[Finding]:
-    """Run every check on the records that pass the filter."""
+    """Run every check on the records that pass the filter. Dismissed findings are marked so."""
     columns = [schema.record.c[name] for name in sorted(_COLUMNS)]
     query = queries.matching(snapshot, wanted, *columns).order_by(schema.record.c.id)
     rows = fetch(snapshot.connection, query)
-    return [
+    found = [
+        *_conflicts(snapshot, wanted, rows),
         *_suspicious_values(rows),
         *_similar_species(rows),
         *_synonyms(snapshot, rows),
@@ -57,7 +53,22 @@ def findings(snapshot: Snapshot, wanted: Filter) -> list[Finding]:
         *_damaged_sources(rows),
         *_duplicates(rows),
         *_shared_studies(rows),
+        *_disagreements(rows),
     ]
+    dismissed = dismissals(snapshot)
+    for each in found:
+        each.dismissed = dismissed.get(each.key)
+    return found
+
+
+def _conflicts(snapshot: Snapshot, wanted: Filter, rows: list[Row]) -> Iterator[Finding]:
+    """A retracted record or a study passes no filter, so its conflicts show only without one."""
+    ids, is_whole = {row["id"] for row in rows}, not wanted.narrows
+    for each in open_conflicts(snapshot):
+        if is_whole or each.record_id in ids:
+            records = [{"id": each.record_id}] if each.record_id else []
+            found = finding("conflict", [each.id], each.sentence, records)
+            yield found.model_copy(update={"conflict_id": each.id})
 
 
 def _grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
@@ -67,6 +78,25 @@ def _grouped(items: Iterable[T], key: Callable[[T], Hashable]) -> list[list[T]]:
     return list(groups.values())
 
 
+def newly_suspicious(snapshot: Snapshot) -> list[Finding]:
+    """Find the numbers that look like slips and that this state's own revision brought."""
+    record = schema.record
+    names = {"id", "species", "flags", *(name for names in _BEHIND_FLAG.values() for name in names)}
+    query = snapshot.select(record, *(record.c[name] for name in sorted(names))).order_by(
+        record.c.id
+    )
+    is_new = (
+        record.c.valid_from == snapshot.revision,
+        record.c.flags.is_not(None),
+        ~record.c.retracted,
+    )
+    found = list(_suspicious_values(fetch(snapshot.connection, query.where(*is_new))))
+    before = Snapshot(snapshot.connection, snapshot.revision - 1)
+    earlier = before.rows_with(record, "id", (each.record_ids[0] for each in found))
+    known = {each.key for each in _suspicious_values(earlier)}
+    return [each for each in found if each.key not in known]
+
+
 def _suspicious_values(rows: list[Row]) -> Iterator[Finding]:
     for row in rows:
         for flag in (flag for flag in SUSPICIOUS if flag in (row["flags"] or "")):
@@ -74,7 +104,7 @@ def _suspicious_values(rows: list[Row]) -> Iterator[Finding]:
                 f"{name} = {row[name]:g}" for name in _BEHIND_FLAG[flag] if row[name]
             )
             message = f"{row['species']} ({values}). {TERMS['flags'][flag]}."
-            yield Finding(kind="suspicious_value", message=message, record_ids=[row["id"]])
+            yield finding("suspicious_value", [row["id"], flag, values], message, [row])
 
 
 def _alike(names: list[str]) -> Iterator[tuple[int, int]]:
@@ -93,24 +123,20 @@ def _similar_species(rows: list[Row]) -> Iterator[Finding]:
         for group in _grouped(species, same):
             for pair in _alike([differing(row) for row in group]):
                 one, other = (group[position] for position in pair)
-                yield Finding(
-                    kind="misspelling",
-                    message=f"{one['species']} and {other['species']} may be one species.",
-                    record_ids=[one["id"], other["id"]],
-                    species_ids=[one["species_id"], other["species_id"]],
-                )
+                ids = [one["species_id"], other["species_id"]]
+                message = f"{one['species']} and {other['species']} may be one species."
+                found = finding("misspelling", sorted(ids), message, [one, other])
+                yield found.model_copy(update={"species_ids": ids})
 
 
 def _synonyms(snapshot: Snapshot, rows: list[Row]) -> Iterator[Finding]:
-    examples = {row["species_id"]: row["id"] for row in reversed(rows)}
+    examples = {row["species_id"]: row for row in reversed(rows)}
     for pair in under_two_names(snapshot, examples):
         ids = [each["id"] for each in pair]
-        yield Finding(
-            kind="synonym",
-            message=f"A checklist has {pair[0]['name']} and {pair[1]['name']} as one species.",
-            record_ids=[examples[each] for each in ids if each in examples],
-            species_ids=ids,
-        )
+        message = f"A checklist has {pair[0]['name']} and {pair[1]['name']} as one species."
+        records = (examples[each] for each in ids if each in examples)
+        found = finding("synonym", sorted(ids), message, records)
+        yield found.model_copy(update={"species_ids": ids})
 
 
 def _genus(row: Row) -> str:
@@ -130,10 +156,9 @@ def _similar_taxa(rows: list[Row]) -> Iterator[Finding]:
             # Real families often differ by a letter (Sparidae, Scaridae), but not in their ending.
             ending = "idae" if rank == "family" else "formes"
             if not (one.endswith(ending) and other.endswith(ending)):
-                yield Finding(
-                    kind="misspelling",
-                    message=f"{one} and {other} may be one {rank}.",
-                    record_ids=[examples[one]["id"], examples[other]["id"]],
+                message = f"{one} and {other} may be one {rank}."
+                yield finding(
+                    "misspelling", [one, other], message, [examples[one], examples[other]]
                 )
 
 
@@ -143,37 +168,61 @@ def _damaged_sources(rows: list[Row]) -> Iterator[Finding]:
         message = (
             f"Source {group[0]['source_id']}, {group[0]['source']}, seems to have lost letters."
         )
-        yield Finding(kind="misspelling", message=message, record_ids=[row["id"] for row in group])
-
-
-def _are_linked(one: Row, other: Row) -> bool:
-    return (
-        one["same_measurement"] is not None and one["same_measurement"] == other["same_measurement"]
-    )
+        yield finding("misspelling", [group[0]["source"]], message, group)
 
 
 def _duplicates(rows: list[Row]) -> Iterator[Finding]:
+    """One finding for each two measurements, however many records each has."""
+    seen = set()
+    for one, other, message in _suspected_pairs(rows):
+        measurements = frozenset(row["same_measurement"] or row["id"] for row in (one, other))
+        if len(measurements) > 1 and measurements not in seen:
+            seen.add(measurements)
+            pair = sorted([one, other], key=lambda row: row["id"])
+            yield finding("duplicate", [row["id"] for row in pair], message, pair)
+
+
+def _suspected_pairs(rows: list[Row]) -> Iterator[tuple[Row, Row, str]]:
     def values(row: Row) -> Hashable:
         return tuple(row[name] for name in ("compilation", "species_id", "source", *_VALUES))
 
-    for group in _grouped(rows, values):
-        if not all(_are_linked(group[0], row) for row in group[1:]):
+    within = (
+        (_grouped(rows, values), "source, M and life history"),
+        # A row that gives the length of its fish is of a sample of its own.
+        (repeats_in([row for row in rows if not row["length_cm"]], ["age"]), "source and M"),
+    )
+    for groups, what in within:
+        for first, *others in groups:
             message = (
-                f"{len(group)} records of {group[0]['species']} in {group[0]['compilation']} "
-                "agree in source, M and life history."
+                f"Two records of {first['species']} in {first['compilation']} agree in {what}."
             )
-            yield Finding(
-                kind="duplicate", message=message, record_ids=[row["id"] for row in group]
-            )
-    unlinked = [row for row in rows if row["same_measurement"] is None]
-    for one, other, basis in likely_pairs(unlinked, rows):
-        is_mirror = other["same_measurement"] is None and other["id"] < one["id"]
-        if one["compilation"] != other["compilation"] and not is_mirror:
-            message = (
-                f"{one['species']} in {one['compilation']} and in {other['compilation']}: "
-                f"{basis.partition(': ')[2]}, but not linked."
-            )
-            yield Finding(kind="duplicate", message=message, record_ids=[one["id"], other["id"]])
+            yield from ((first, other, message) for other in others)
+    between = (
+        *((one, other, why.partition(": ")[2]) for one, other, why in likely_pairs(rows, rows)),
+        *((*pair, "same species and M") for pair in pairs_near_in_m(rows, rows) if same_m(*pair)),
+    )
+    linked = {
+        (row["same_measurement"], row["compilation"]) for row in rows if row["same_measurement"]
+    }
+    for one, other, why in between:
+        # The later record may have been matched to another row of that compilation.
+        is_settled = (other["same_measurement"], one["compilation"]) in linked
+        if (
+            one["id"] < other["id"]
+            and one["compilation"] != other["compilation"]
+            and not is_settled
+        ):
+            where = f"{one['species']} in {one['compilation']} and in {other['compilation']}"
+            yield one, other, f"{where}: {why}, but not linked."
+
+
+def _disagreements(rows: list[Row]) -> Iterator[Finding]:
+    linked = (row for row in rows if row["same_measurement"])
+    for group in _grouped(linked, lambda row: row["same_measurement"]):
+        for name in disputed_fields(group):
+            said = sorted({row[name] for row in group} - {None})
+            message = f"{group[0]['species']}: linked records differ in {name}: {', '.join(said)}."
+            yield finding("disagreement", [group[0]["same_measurement"], *said], message, group)
 
 
 def _shared_studies(rows: list[Row]) -> Iterator[Finding]:
@@ -193,9 +242,12 @@ def _shared_studies(rows: list[Row]) -> Iterator[Finding]:
                     {row["same_measurement"] for row in each} - {None} for each in (one, other)
                 ]
                 if not measurements[0] & measurements[1]:
-                    yield Finding(
-                        kind="same_study",
-                        message=f"{first['species']}: {first['compilation']} and "
-                        f"{second['compilation']} both cite {first['source']}, but differ in M.",
-                        record_ids=[row["id"] for row in one + other],
+                    message = (
+                        f"{first['species']}: {first['compilation']} and {second['compilation']} "
+                        f"both cite {first['source']}, but differ in M."
                     )
+                    about = [
+                        first["species_id"],
+                        *sorted([first["source_id"], second["source_id"]]),
+                    ]
+                    yield finding("same_study", about, message, one + other)

@@ -1,58 +1,120 @@
 """Finding and linking the records that report one measurement."""
 
 import math
-import re
-import unicodedata
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence, Set
-from functools import lru_cache
+from collections.abc import Collection, Iterator, Sequence, Set
 
-from rapidfuzz import fuzz
+import sqlalchemy as sa
 
 from db import schema
 from db.engine.database import batches, fetch
 from db.errors import InvalidInputError
 from db.records import queries
 from db.records.filters import Filter, Term
+from db.records.studies import same_study
 from db.schema import Row
+from db.spreadsheets.units import spelling_key
 from db.versioning.revisions import Revision
 from db.versioning.snapshot import Snapshot
 
 COMPARED = (
     *("id", "species", "species_id", "compilation", "same_measurement", "source", "sex"),
-    *("m", "length_cm", "linf_cm", "k", "form", "environment"),
+    *("m", "length_cm", "linf_cm", "k", "tmax", "form", "environment"),
+    *("source_id", "locality", "age", "method"),
 )
 # Compilers round, truncate and average, so two readings of one study differ a little.
 _SAME_STUDY_TOLERANCE = (0.0101, 0.05)  # absolute, relative
 _ROUNDING = 0.0051
 _MOST_CANDIDATES = 50
+_AUTOMATIC = "automatic: "
+_SAME_ESTIMATE = ("locality", "length_cm", "age", "method", "environment")
+UNLINK_ACTION = "unlink record"
 
 
-def link_new_records(revision: Revision, compilation: str, new_ids: Set[int]) -> int:
-    """Link each new record to the one earlier measurement, if any, that it repeats."""
-    new = [row for batch in batches(sorted(new_ids)) for row in _compared(revision, "id", batch)]
+def link_new_records(revision: Revision, ids: Set[int], repeats_m: bool = False) -> int:
+    """Link each of one compilation's new records to the measurement, if any, that it repeats.
+
+    With `repeats_m`, the compilation's own repeats are linked too. Returns how many were linked.
+    """
+    found = [row for batch in batches(sorted(ids)) for row in _compared(revision, "id", batch)]
+    kept_apart = _unlinked_by_curators(revision) if found else set()
+    new = [row for row in found if not row["same_measurement"] and row["id"] not in kept_apart]
+    new_ids = {row["id"] for row in new}
     others = [
         row
         for batch in batches(sorted({row["species_id"] for row in new}))
         for row in _compared(revision, "species_id", batch)
-        if row["id"] not in new_ids
+        if row["id"] not in new_ids and row["id"] not in kept_apart
     ]
-    # A measurement takes at most one record from each compilation.
-    taken = {_measurement(row) for row in others if row["compilation"] == compilation}
-    links: dict[int, Row] = {}
-    linked = 0
-    candidates = likely_pairs(new, [row for row in others if _measurement(row) not in taken])
-    for row, other, basis in sorted(candidates, key=_distance):
-        number = _measurement(other)
-        if row["id"] not in links and number not in taken:
-            taken.add(number)
-            linked += 1
-            links[row["id"]] = {"same_measurement": number, "link_basis": basis}
-            if other["same_measurement"] is None:
-                links[other["id"]] = links[row["id"]]
-    revision.update(schema.estimate, links)
-    return linked
+    own = [row for row in others if row["compilation"] == new[0]["compilation"]]
+    links = _Links([*new, *others])
+    for group in repeats_in([*own, *new], _SAME_ESTIMATE) if repeats_m else ():
+        first = next((row for row in group if row["same_measurement"]), group[0])
+        for row in (row for row in group if row["id"] in new_ids and row is not first):
+            links.join(row, first, _AUTOMATIC + "same species, source, place and M")
+    strangers = [row for row in others if row["compilation"] != new[0]["compilation"]]
+    for row, other, basis in sorted(likely_pairs(new, strangers), key=_distance):
+        # A new record joins one measurement, which takes one estimate from each compilation.
+        if links.compilations(row) == {row["compilation"]} - links.compilations(other):
+            links.join(row, other, basis)
+    revision.update(schema.estimate, links.changes())
+    return len(links.joined & new_ids)
+
+
+class _Links:
+    """The measurements of some records, as they are being joined."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        groups: dict[int, list[Row]] = defaultdict(list)
+        self._members = {row["id"]: groups[row["same_measurement"] or row["id"]] for row in rows}
+        for row in rows:
+            self._members[row["id"]].append(row)
+        self._bases: dict[int, str] = {}
+        self.joined: set[int] = set()
+
+    def compilations(self, row: Row) -> set[str]:
+        return {each["compilation"] for each in self._members[row["id"]]}
+
+    def join(self, row: Row, other: Row, basis: str) -> None:
+        members = self._members[other["id"]]
+        for each in self._members[row["id"]]:
+            members.append(each)
+            self._members[each["id"]] = members
+            self.joined.add(each["id"])
+        for each in (each for each in (row, other) if not each["same_measurement"]):
+            self._bases[each["id"]] = basis
+
+    def changes(self) -> dict[int, Row]:
+        def number(members: list[Row]) -> int:
+            numbers = (each["same_measurement"] for each in members)
+            return int(next(filter(None, numbers), min(each["id"] for each in members)))
+
+        return {
+            record_id: {"same_measurement": number(self._members[record_id]), "link_basis": basis}
+            for record_id, basis in self._bases.items()
+        }
+
+
+def repeats_in(rows: Sequence[Row], alike_in: Sequence[str] = ()) -> list[list[Row]]:
+    """Group the records that take one M of one species from one source."""
+    groups = defaultdict(list)
+    for row in (row for row in rows if row["source_id"] and row["m"]):
+        place = spelling_key(row["locality"] or "")
+        facts = (place if name == "locality" else row[name] for name in alike_in)
+        groups[row["species_id"], row["source_id"], row["m"], *facts].append(row)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _unlinked_by_curators(snapshot: Snapshot) -> set[int]:
+    estimate, history = schema.estimate, schema.revision
+    unlinkings = sa.select(history.c.id).where(history.c.action == UNLINK_ACTION)
+    alone = (estimate.c.valid_from.in_(unlinkings), estimate.c.same_measurement.is_(None))
+    linked = snapshot.select(estimate, estimate.c.id).where(
+        estimate.c.same_measurement.is_not(None)
+    )
+    query = sa.select(estimate.c.id).where(*alone, estimate.c.id.not_in(linked.correlate(None)))
+    return set(snapshot.connection.scalars(query))
 
 
 def _compared(snapshot: Snapshot, field: str, values: Sequence[int]) -> list[Row]:
@@ -61,12 +123,14 @@ def _compared(snapshot: Snapshot, field: str, values: Sequence[int]) -> list[Row
     return fetch(snapshot.connection, queries.matching(snapshot, wanted, *columns))
 
 
-def _measurement(row: Row) -> int:
-    return int(row["same_measurement"] or row["id"])
-
-
 def likely_pairs(rows: Sequence[Row], others: Sequence[Row]) -> Iterator[tuple[Row, Row, str]]:
-    """Each (row, other, why) that looks like one measurement."""
+    """Give each (row, other, why) that is surely one measurement."""
+    pairs = pairs_near_in_m(rows, others)
+    return ((row, other, basis) for row, other in pairs if (basis := _why_same(row, other)))
+
+
+def pairs_near_in_m(rows: Sequence[Row], others: Sequence[Row]) -> Iterator[tuple[Row, Row]]:
+    """Pair each row with the others of its species whose M could be the same."""
     by_species: dict[int, list[Row]] = defaultdict(list)
     for other in sorted((row for row in others if row["m"]), key=lambda row: (row["m"], row["id"])):
         by_species[other["species_id"]].append(other)
@@ -81,8 +145,8 @@ def likely_pairs(rows: Sequence[Row], others: Sequence[Row]) -> Iterator[tuple[R
             start = max(start, middle - _MOST_CANDIDATES // 4)
             end = min(end, start + _MOST_CANDIDATES)
         for other in near[start:end]:
-            if other["id"] != row["id"] and (basis := _why_same(row, other)):
-                yield row, other, basis
+            if other["id"] != row["id"]:
+                yield row, other
 
 
 def _why_same(one: Row, other: Row) -> str | None:
@@ -97,14 +161,26 @@ def _why_same(one: Row, other: Row) -> str | None:
     if same_study(one["source"], other["source"]) and _agree(
         one, other, "m", *_SAME_STUDY_TOLERANCE
     ):
-        return "automatic: same species, study and M"
+        return _AUTOMATIC + "same species, study and M"
     if (
         _agree(one, other, "m", _ROUNDING, 0)
         and _agree(one, other, "linf_cm", 0, 0.02)
         and _agree(one, other, "k", 2 * _ROUNDING, 0.02)
     ):
-        return "automatic: same species, M, Linf and K"
-    return None
+        return _AUTOMATIC + "same species, M, Linf and K"
+    if not same_m(one, other):
+        return None
+    for name, words, relative in (("tmax", "tmax", 0.0), ("linf_cm", "Linf", 0.002)):
+        if _agree(one, other, name, 1e-6, relative):
+            return f"{_AUTOMATIC}same species, M and {words}"
+    # Two studies of a species often come to 0.2, but seldom to 0.209.
+    is_precise = f"{one['m']:.2g}" != f"{one['m']:.6g}" and one["m"] < 1
+    return _AUTOMATIC + "same species, and M to three digits" if is_precise else None
+
+
+def same_m(one: Row, other: Row) -> bool:
+    """Tell whether two records have exactly the same M."""
+    return bool(_agree(one, other, "m", 0, 1e-6))
 
 
 def _agree(one: Row, other: Row, name: str, absolute: float, relative: float) -> bool | None:
@@ -125,26 +201,6 @@ def _distance(pair: tuple[Row, Row, str]) -> tuple[float, int, int]:
     return apart + 0.01 * (one["sex"] != other["sex"]), one["id"], other["id"]
 
 
-def same_study(one: str | None, other: str | None) -> bool:
-    """Whether two short citations share first author and year, allowing for slips."""
-    first, second = _author_and_year(one or ""), _author_and_year(other or "")
-    if first is None or second is None:
-        return False
-    return abs(first[1] - second[1]) <= 1 and fuzz.ratio(first[0], second[0]) >= 80
-
-
-@lru_cache(maxsize=4096)
-def _author_and_year(label: str) -> tuple[str, int] | None:
-    plain = unicodedata.normalize("NFKD", label.casefold().replace("æ", "ae").replace("ø", "o"))
-    plain = plain.encode("ascii", "ignore").decode()
-    author = re.match(r"[^a-z]*([a-z' -]+?)\s*(?:et al|&| and |[,(\d])", plain[:200])
-    year = re.search(r"(?<!\d)(?:(?:18|19|20)\d\d|(?<=\()\d\d(?=\)))(?!\d)", plain)
-    if not author or not year or author[1].startswith("fishbase"):
-        return None
-    number = int(year[0])
-    return author[1], number + 1900 if number < 100 else number
-
-
 def link(revision: Revision, record_id: int, other_id: int, basis: str) -> None:
     """Mark two records, and any that are linked to them, as one measurement."""
     pair = [revision.get(schema.estimate, each) for each in (record_id, other_id)]
@@ -156,17 +212,26 @@ def link(revision: Revision, record_id: int, other_id: int, basis: str) -> None:
             "The records are of different species. Correct one, or merge the species, first.",
             "other_id",
         )
-    _group(revision, [member for row in pair for member in _members(revision, row)], basis)
+    _group(revision, [member for row in pair for member in members_of(revision, row)], basis)
 
 
 def unlink(revision: Revision, record_id: int) -> None:
     """Make a record a measurement of its own."""
     estimate = revision.get(schema.estimate, record_id)
-    _group(revision, [row for row in _members(revision, estimate) if row["id"] != record_id])
+    _group(revision, [row for row in members_of(revision, estimate) if row["id"] != record_id])
     _group(revision, [estimate])
 
 
-def _members(revision: Revision, estimate: Row) -> list[Row]:
+def unlink_if_outdated(revision: Revision, record_id: int, changed: Collection[str]) -> None:
+    """Undo a link that rested on the species, or on an M, that the record no longer has."""
+    if "species" in changed or "m" in changed:
+        basis = revision.get(schema.estimate, record_id)["link_basis"]
+        if basis and ("species" in changed or basis.startswith(_AUTOMATIC)):
+            unlink(revision, record_id)
+
+
+def members_of(revision: Revision, estimate: Row) -> list[Row]:
+    """List the estimates of this one's measurement, itself included."""
     number = estimate["same_measurement"]
     return revision.rows_with(schema.estimate, "same_measurement", [number]) or [estimate]
 

@@ -10,7 +10,11 @@ import sqlalchemy as sa
 from db import schema
 from db.curation import record_changes as record
 from db.curation import reference_changes as reference
+from db.curation import verdicts
 from db.curation.change import Change
+from db.curation.corrections import CorrectFromTable
+from db.curation.finding_changes import DismissFinding, SettleConflict
+from db.curation.reverts import RevertRevision
 from db.engine.database import fetch, insert_one
 from db.errors import ConflictError, NotFoundError
 from db.schema import Row
@@ -19,11 +23,13 @@ from db.vocabulary.fields import LARGEST_ID
 
 _KINDS: tuple[type[Change], ...] = (
     *(record.AddRecord, record.CorrectRecord, record.RetractRecord, record.RestoreRecord),
-    *(record.Assess, record.LinkRecords, record.UnlinkRecord),
+    *(verdicts.Assess, verdicts.JudgeRecord, verdicts.JudgeSelection),
+    *(record.LinkRecords, record.UnlinkRecord, DismissFinding, SettleConflict),
     *(record.CorrectValue, record.RetractValue, record.RestoreValue),
     *(reference.AddSource, reference.CorrectSource, reference.RetractSource),
     *(reference.RestoreSource, reference.CorrectSpecies, reference.MergeSpecies),
-    *(reference.SaveFilter, record.ImportRecords),
+    *(reference.CorrectCompilation, reference.SaveFilter),
+    *(record.ImportRecords, CorrectFromTable, RevertRevision),
 )
 CHANGES = {kind.action: kind for kind in _KINDS}
 _DRAFT_LIFE = timedelta(days=1)

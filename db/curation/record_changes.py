@@ -1,23 +1,20 @@
 """The changes to records and their values: one at a time, or a whole file of them."""
 
 from collections.abc import Callable, Mapping
-from typing import ClassVar, Literal
+from typing import ClassVar
 
 from pydantic import Field
 
 from db import schema
-from db.curation import duplicates, records
+from db.curation import duplicates, findings, records
 from db.curation.change import Change, Edit, Id, OptionalText, Result, with_record_fields
 from db.errors import ConflictError, InvalidInputError
-from db.importers.editions import IMPORT_ACTION
 from db.importers.formats import read_batch
 from db.importers.loading import load
 from db.importers.request import ImportFile, ImportOptions, InputCheck
 from db.importers.rows import Citation
-from db.records.quality import OVERALL, settled_by_method
 from db.spreadsheets import Limits
-from db.versioning.revisions import Revision
-from db.vocabulary import METHODS
+from db.versioning.revisions import IMPORT_ACTION, Revision
 from db.vocabulary.fields import FIELDS, QUALIFIER_OF, owned_by
 
 EDITABLE = owned_by("species", "population", "estimate", "value", "qualifier")
@@ -87,38 +84,6 @@ class RestoreRecord(RetractRecord):
     retracts = False
 
 
-class Assess(Edit):
-    """A verdict on one criterion, or on the record as a whole. `unknown` withdraws a verdict."""
-
-    action = "assess record"
-    acts_on = schema.record
-
-    criterion: int = Field(ge=0, le=8, description="3 to 8, or 0 for the record as a whole.")
-    verdict: Literal["pass", "fail", "not_applicable", "unknown"]
-    basis: Literal["curator", "source", "model-labelled"] = Field(
-        "curator", description="Your own judgement, one that the source states, or a model's."
-    )
-
-    def apply(self, revision: Revision, target: int) -> None:
-        method = METHODS[self.current(revision, target)["method"]]
-        if settled := settled_by_method(method, self.criterion):
-            raise InvalidInputError(
-                f"Criterion {self.criterion} follows from the method: for {method.id!r} it is "
-                f"{settled}. If that is wrong, correct the method.",
-                "criterion",
-            )
-        if self.verdict == "not_applicable" and self.criterion in (OVERALL, 3, 4):
-            raise InvalidInputError("Only criteria 5 to 8 can be not applicable.", "verdict")
-        kind = schema.assessment
-        judged = self.model_dump(include={"criterion", "verdict", "basis", "reason"})
-        judged |= {"estimate_id": target, "judge": revision.signature.author}
-        earlier = revision.rows(
-            kind, kind.c.estimate_id == target, kind.c.criterion == self.criterion
-        )
-        revision.update(kind, {row["id"]: judged for row in earlier})
-        revision.add(kind, [] if earlier else [judged])
-
-
 class LinkRecords(Edit):
     """Two records report one measurement, so a fit that selects both counts it once."""
 
@@ -133,12 +98,17 @@ class LinkRecords(Edit):
 
 
 class UnlinkRecord(Edit):
-    action = "unlink record"
+    action = duplicates.UNLINK_ACTION
     acts_on = schema.record
 
     def apply(self, revision: Revision, target: int) -> None:
         self.current(revision, target)
+        members = duplicates.members_of(revision, revision.get(schema.estimate, target))
         duplicates.unlink(revision, target)
+        for other in (row["id"] for row in members if row["id"] != target):
+            findings.dismiss(
+                revision, findings.key_of("duplicate", sorted([target, other])), self.reason
+            )
 
 
 @with_record_fields("length_type", "temperature_kind", "doubt")

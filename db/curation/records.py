@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from db import schema
-from db.curation.duplicates import link_new_records
+from db.curation import duplicates
 from db.errors import ConflictError, Fault, InvalidInputError, refuse_if_any
 from db.importers import storing
 from db.importers.rows import Citation, Compilation, RecordRow, Value, faults_of, field_causes
@@ -44,12 +44,12 @@ def add(
     ):
         raise ConflictError(f"Record {twin['id']} was entered with exactly these values.")
     source_id_for(revision, owner, source)  # refuses a label that means another paper
-    located = storing.locate(revision, owner, {key: row}, _naming(known["species"], given))
+    located = storing.locate(revision, owner, [row], _naming(known["species"], given))
     # Classifications differ most in their orders, and the one that was given is kept as printed.
     _refuse_overruled([each for each in located.resolved.overruled if each.rank == "family"])
     record_ids = storing.store_rows(revision, owner, {key: row}, located)
     revision.refresh_records()
-    link_new_records(revision, compilation, {record_ids[key]})
+    duplicates.link_new_records(revision, {record_ids[key]})
     return record_ids[key]
 
 
@@ -76,6 +76,12 @@ def correct(
         changes["corrected"] = True
     revision.update(schema.estimate, {record_id: changes})
     _set_values(revision, estimate, given, value_sources or {})
+    if estimate["same_measurement"] and "population_id" in changes:
+        moved = revision.by_id(
+            schema.population, [estimate["population_id"], changes["population_id"]]
+        )
+        if len({row["species_id"] for row in moved.values()}) > 1:
+            duplicates.unlink(revision, record_id)
 
 
 def cite(revision: Revision, record_id: int, source: Citation | None) -> None:

@@ -1,12 +1,22 @@
-"""The changes to what many records share: species, sources and saved filters."""
+"""The changes to what many records share: species, sources, compilations and saved filters."""
 
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Literal
 
+import sqlalchemy as sa
 from pydantic import Field
 
 from db import schema
-from db.curation.change import Change, Edit, Id, OptionalText, Text, with_record_fields
+from db.curation.change import (
+    Change,
+    Edit,
+    Id,
+    OptionalText,
+    Text,
+    refuse_if_changed,
+    with_record_fields,
+)
 from db.errors import ConflictError, Fault, InvalidInputError, refuse_if_any
+from db.importers.licences import with_reuse
 from db.importers.rows import Citation, Compilation, field_causes
 from db.importers.storing import compilation_id, source_ids
 from db.names.resolver import Resolver
@@ -137,6 +147,27 @@ class RestoreSource(RetractSource):
     retracts = False
 
 
+class CorrectCompilation(_SourceText):
+    """Only the fields given change. A new licence without `reuse` is not taken to be open."""
+
+    action = "correct compilation"
+    acts_on = schema.compilation
+
+    version: Id | None = Field(None, description="The `version` that you read, to have it checked.")
+    licence: OptionalText = Field(None, description="Such as CC-BY-4.0.")
+    reuse: Literal["open", "non-commercial", "unstated"] | None = Field(
+        None, description="Whether exports may pass it on."
+    )
+
+    def apply(self, revision: Revision, target: int) -> None:
+        stored = revision.get(schema.compilation, target)
+        refuse_if_changed(
+            revision, schema.compilation, stored, self.version or stored["valid_from"]
+        )
+        changes = self.given("citation", "doi", "notes", "licence", "reuse")
+        revision.update(schema.compilation, {target: with_reuse(stored, changes)})
+
+
 class SaveFilter(Change):
     """A filter for use as `subset=NAME`. A name is never given another meaning."""
 
@@ -155,5 +186,11 @@ class SaveFilter(Change):
             raise InvalidInputError(
                 "A saved filter needs terms, and cannot fix a release.", "query"
             )
+        kind = schema.saved_filter
+        former = sa.select(kind.c.query).where(
+            kind.c.name == self.name, kind.c.query != wanted.query()
+        )
+        if revision.connection.scalar(former):
+            raise ConflictError(f"{self.name!r} once named another filter.", "name")
         row = {"name": self.name, "query": wanted.query(), "description": self.description}
         return revision.add(schema.saved_filter, [row])[0]

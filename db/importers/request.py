@@ -6,8 +6,10 @@ from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from db.importers.loading import Existing
 from db.spreadsheets import Limits, ReadOptions
+
+# What to do when the compilation holds rows that the file lacks, or gives differently.
+Existing = Literal["refuse", "append", "replace"]
 
 
 class ImportOptions(ReadOptions):
@@ -19,8 +21,8 @@ class ImportOptions(ReadOptions):
     )
     existing: Existing = Field(
         "refuse",
-        description="When the compilation holds rows that the file lacks: refuse the import, "
-        "append to them, or replace (retract) them.",
+        description="When the compilation holds rows that the file lacks or gives differently: "
+        "refuse the import, append to them, or replace (update or retract) them.",
     )
     names: list[str] = Field(
         [],

@@ -6,7 +6,7 @@ from typing import Any
 
 from db.errors import Fault
 from db.names.species import Naming
-from db.spreadsheets.reading import Reading
+from db.spreadsheets import Table
 from db.vocabulary.fields import FIELDS, text_fault
 
 
@@ -70,7 +70,7 @@ class Compilation:
     citation: str | None = None
     doi: str | None = None
     licence: str | None = None
-    reuse: str = "unstated"  # open, non-commercial or unstated
+    reuse: str | None = None  # open, non-commercial or unstated
     file_sha256: str | None = None
     notes: str | None = None
 
@@ -85,9 +85,11 @@ class Batch:
     # Who accepted every row under Gislason's criteria, if the compilation says so.
     accepted_by: str | None = None
     naming: Naming = field(default_factory=Naming)
-    # The printed column that holds each row's number, for rows stored without their `identity`.
-    identity_column: str | None = None
-    reading: Reading | None = None
+    identity_column: str | None = None  # the printed column that holds each row's own id
+    # Whether one estimate of M is printed again beside each growth curve of its study.
+    repeats_m: bool = False
+    table: Table | None = None  # a user's own table, with a row for each of `rows`
+    skips_bad_rows: bool = False
     skipped: list[Fault] = field(default_factory=list)  # why each bad row was left
 
 

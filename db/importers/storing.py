@@ -3,12 +3,15 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict
 from typing import NamedTuple
 
+import sqlalchemy as sa
+
 from db import schema
 from db.engine.database import batches
+from db.importers.licences import reuse_under
 from db.importers.rows import Citation, Compilation, RecordRow, Value
 from db.names.species import Naming, Resolved, find_or_add
 from db.records.quality import OVERALL
@@ -48,9 +51,10 @@ def _rounded(fact: object) -> object:
 def compilation_id(revision: Revision, compilation: Compilation) -> int:
     """Find a compilation by its name, or add it."""
     stored = revision.named(schema.compilation, require_identifier(compilation.name, "compilation"))
-    return int(
-        stored["id"] if stored else revision.add(schema.compilation, [asdict(compilation)])[0]
-    )
+    if stored:
+        return int(stored["id"])
+    row = asdict(compilation) | {"reuse": reuse_under(compilation.licence, compilation.reuse)}
+    return revision.add(schema.compilation, [row])[0]
 
 
 def source_ids(
@@ -96,39 +100,47 @@ def value_row(parameter: str, value: Value, sources: dict[str, int]) -> Row:
 
 
 class Located(NamedTuple):
-    """The ids of the species, sources and populations of some rows, all of them now stored."""
+    """The ids of the species and sources of some rows, all of them now stored."""
 
     resolved: Resolved
     sources: dict[str, int]  # by label
-    populations: dict[str, int]  # by the row's key
 
 
 def locate(
-    revision: Revision, compilation: int, keyed_rows: dict[str, RecordRow], naming: Naming
+    revision: Revision, compilation: int, rows: Collection[RecordRow], naming: Naming
 ) -> Located:
-    """Find or add the species, sources and population of each row."""
-    rows = list(keyed_rows.values())
-    resolved = find_or_add(revision, _taxa(rows), naming)
-    cited = (source for row in rows for source in row.sources())
-    wanted = [_population(row, compilation, resolved.ids) for row in rows]
-    populations = dict(zip(keyed_rows, population_ids(revision, wanted), strict=True))
-    return Located(resolved, source_ids(revision, compilation, cited), populations)
+    """Find or add the species and sources of each row.
+
+    A file may still cite a source by a label that a curator has since corrected.
+    """
+    resolved = find_or_add(revision, taxa_of(rows), naming)
+    source = schema.source
+    ever = sa.select(source.c.label, source.c.id).where(source.c.compilation_id == compilation)
+    # The present labels come last, and so win.
+    ever = ever.order_by(source.c.valid_to.is_(None), source.c.valid_from)
+    known = {row.label: row.id for row in revision.connection.execute(ever)}
+    cited = (each for row in rows for each in row.sources() if each and each.label not in known)
+    return Located(resolved, known | source_ids(revision, compilation, cited))
 
 
 def store_rows(
     revision: Revision, compilation: int, keyed_rows: dict[str, RecordRow], located: Located
 ) -> dict[str, int]:
     """Store new rows. Returns the record id of each row that has M, by key."""
+    owner = {"compilation_id": compilation}
+    places = [place_of(row, located) | owner for row in keyed_rows.values()]
+    populations = dict(zip(keyed_rows, population_ids(revision, places), strict=True))
     record_ids: dict[str, int] = {}
     for keys in batches(keyed_rows):
+        owners = {key: owner | {"population_id": populations[key]} for key in keys}
         with_m = [key for key in keys if keyed_rows[key].has_m]
         estimates = [
-            estimate_row(key, keyed_rows[key], located) | {"compilation_id": compilation}
+            estimate_row(key, keyed_rows[key], located) | owners[key] | {"corrected": False}
             for key in with_m
         ]
         record_ids.update(zip(with_m, revision.add(schema.estimate, estimates), strict=True))
         values = [
-            value | {"compilation_id": compilation}
+            value | (owner if key in record_ids else owners[key])
             for key in keys
             for value in value_rows(key, keyed_rows[key], located, record_ids.get(key))
         ]
@@ -140,8 +152,7 @@ def value_rows(key: str, row: RecordRow, located: Located, record_id: int | None
     """Make the stored values of a row, which belong to its record or else to its study."""
     owner: Row = {"estimate_id": record_id}
     if record_id is None:
-        owner |= {"row_key": key, "population_id": located.populations[key]}
-        owner |= {"sex": row.fields.get("sex")}
+        owner |= {"row_key": key, "sex": row.fields.get("sex")}
     return [value_row(name, value, located.sources) | owner for name, value in row.values.items()]
 
 
@@ -158,7 +169,8 @@ def accept_all(revision: Revision, record_ids: Iterable[int], judge: str) -> Non
     revision.add(schema.assessment, [accepted | {"estimate_id": each} for each in record_ids])
 
 
-def _taxa(rows: Iterable[RecordRow]) -> dict[str, Row]:
+def taxa_of(rows: Iterable[RecordRow]) -> dict[str, Row]:
+    """Gather what the rows say of each printed species."""
     taxa: dict[str, Row] = {}
     for row in rows:
         taxon = taxa.setdefault(
@@ -169,20 +181,19 @@ def _taxa(rows: Iterable[RecordRow]) -> dict[str, Row]:
     return taxa
 
 
-def _population(row: RecordRow, compilation: int, species_ids: dict[str, int]) -> Row:
+def place_of(row: RecordRow, located: Located) -> Row:
+    """Give the columns of a row's population."""
     return {
         **{name: row.fields.get(name) for name in _POPULATION},
-        "compilation_id": compilation,
-        "species_id": species_ids[row.fields["species"]],
+        "species_id": located.resolved.ids[row.fields["species"]],
         "habitat_basis": row.habitat_basis if row.fields.get("habitat") else None,
     }
 
 
 def estimate_row(key: str, row: RecordRow, located: Located) -> Row:
-    """Make the stored estimate of a row."""
+    """Give the columns that a row sets in its estimate."""
     return {
         "row_key": key,
-        "population_id": located.populations[key],
         **{name: row.fields.get(name) for name in _ESTIMATE},
         "method": row.fields.get("method") or "unknown",
         "species_printed": row.fields["species"],
@@ -191,6 +202,5 @@ def estimate_row(key: str, row: RecordRow, located: Located) -> Row:
         "source_id": row.source and located.sources[row.source.label],
         "source_mark": row.source_mark,
         "printed": row.printed,
-        "corrected": False,
         "retracted": False,
     }

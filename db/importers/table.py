@@ -17,7 +17,6 @@ from db.importers.table_faults import (
     left_out_notes,
     numbers_of,
     skip_or_refuse,
-    skipped_notes,
 )
 from db.importers.table_terms import says_unknown, term_for
 from db.names.spelling import with_genus
@@ -54,7 +53,6 @@ def read(file: ImportFile) -> Batch:
     skipped = skip_or_refuse(faults, options)
     good = [at for at, each in enumerate(faults) if not each]
     notes = [
-        *skipped_notes(skipped),
         *doubt_notes(table, [each for each in findings if not faults[each.position]]),
         *left_out_notes([fault for at in good for fault in converters[at].left_out]),
     ]
@@ -66,11 +64,12 @@ def read(file: ImportFile) -> Batch:
         name=_name_from(file.filename),
         citation=options.citation,
         licence=options.licence,
-        reuse=options.reuse or "unstated",
+        reuse=options.reuse,
         file_sha256=checksum(file.data),
     )
     notes += [*table.notes, *_method_notes(table, default_method), *_notes_on_rows(table, rows)]
-    return Batch(compilation, rows, notes, reading=table.reading, skipped=skipped)
+    batch = Batch(compilation, rows, notes, identity_column=table.fields.get("id"), table=table)
+    return replace(batch, skips_bad_rows=options.skip_bad_rows, skipped=skipped)
 
 
 def _method_option(text: str | None) -> str | None:

@@ -1,6 +1,7 @@
 """What is wrong or doubtful in the rows of a table, and what becomes of a bad row."""
 
 from collections.abc import Sequence
+from typing import NoReturn
 
 from db.errors import Fault, InvalidInputError, listed, refuse_if_any
 from db.importers.request import Finding, ImportOptions
@@ -61,11 +62,14 @@ def skip_or_refuse(by_row: Sequence[Sequence[Fault]], options: ImportOptions) ->
         )
         raise InvalidInputError(f"{error}{advice}", error.field, error.faults) from None
     if options.existing == "replace":
-        message = (
-            "Replacing would retract the records of the rows that are skipped. Mend those rows."
-        )
-        raise InvalidInputError(message, "skip_bad_rows", faults[:200])
+        refuse_replacing(faults)
     return faults
+
+
+def refuse_replacing(skipped: Sequence[Fault]) -> NoReturn:
+    """Refuse to replace a compilation's rows with a file that is not taken whole."""
+    message = "Replacing would retract the records of the rows that are skipped. Mend those rows."
+    raise InvalidInputError(message, "skip_bad_rows", skipped[:200])
 
 
 def skipped_notes(skipped: Sequence[Fault]) -> list[str]:

@@ -7,7 +7,7 @@ from itertools import pairwise
 from db import schema
 from db.errors import Fault, listed, quoted, refuse_if_any
 from db.names.matches import Match, Taxon
-from db.names.placing import Overruled, place
+from db.names.placing import Overruled, Placement, place
 from db.names.resolver import Resolver
 from db.names.spelling import binomial, cleaned, fold, genus_of
 from db.schema import Row
@@ -24,10 +24,23 @@ class Naming:
 
     If there is `advice` on how to settle it, it is refused. Otherwise it is kept as printed.
     `meant` gives the name that a printed one stands for, which may be that same name.
+    `settled` is the same for names that an earlier import of the file placed.
     """
 
     advice: str | None = None
     meant: Mapping[str, str] = field(default_factory=dict)
+    settled: Mapping[str, str] = field(default_factory=dict)
+
+    def meaning_of(self, printed: str) -> str:
+        """Give the name to look for."""
+        return self.meant.get(printed) or self.settled.get(printed, printed)
+
+    def question_on(self, printed: str, match: Match, line: int | None) -> Fault | None:
+        """Make the fault of a name that the user must settle, if this is one."""
+        if not (match.is_question and self.advice) or self.meant.get(printed) == printed:
+            return None
+        advice = self.advice.replace("NAME", printed[:80])
+        return Fault(f"{match.sentence} {advice}", "species", line)
 
 
 @dataclass
@@ -85,16 +98,14 @@ def find_or_add(revision: Revision, given: dict[str, Row], naming: Naming) -> Re
     that one genus never ends up in two families.
     """
     resolver, resolved = Resolver(revision, suggests=bool(naming.advice)), Resolved()
-    resolver.expect([*given, *naming.meant.values()])
+    resolver.expect([naming.meaning_of(printed) for printed in given])
     species: dict[str, Row] = {}  # by folded name
     owners, spellings, questions = {}, [], []
     for printed, stated in given.items():
-        text = naming.meant.get(printed, printed)
-        placement = place(resolver, {"species": text} | {r: stated.get(r) for r in _STATED_RANKS})
+        placement = _placement(resolver, naming.meaning_of(printed), stated)
         match = placement.matches["species"]
-        if match.is_question and naming.advice and naming.meant.get(printed) != printed:
-            advice = naming.advice.replace("NAME", printed[:80])
-            questions.append(Fault(f"{match.sentence} {advice}", "species", stated.get("line")))
+        if question := naming.question_on(printed, match, stated.get("line")):
+            questions.append(question)
         names = _names_to_store(resolver, match, placement.names)
         stored = resolver.lookup.species(names["species"])
         name = stored["name"] if stored else names["species"]
@@ -122,6 +133,23 @@ def find_or_add(revision: Revision, given: dict[str, Row], naming: Naming) -> Re
     resolved.added = len(new)
     resolved.unplaced = [row["name"] for row in species.values() if not row.get("class")]
     return resolved
+
+
+def _placement(resolver: Resolver, name: str, stated: Row) -> Placement:
+    return place(resolver, {"species": name} | {rank: stated.get(rank) for rank in _STATED_RANKS})
+
+
+def names_in_question(
+    snapshot: Snapshot, given: dict[str, Row], naming: Naming
+) -> dict[str, Fault]:
+    """Find the printed names that `find_or_add` would refuse."""
+    resolver, questions = Resolver(snapshot), {}
+    resolver.expect([naming.meaning_of(printed) for printed in given])
+    for printed, stated in given.items():
+        match = _placement(resolver, naming.meaning_of(printed), stated).matches["species"]
+        if question := naming.question_on(printed, match, stated.get("line")):
+            questions[printed] = question
+    return questions
 
 
 def _names_to_store(resolver: Resolver, match: Match, placed: dict[str, str]) -> dict[str, str]:

@@ -1,11 +1,11 @@
 """The flat record, derived from an estimate and all that hangs on it."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence, Set
 
 from db import schema
 from db.records.flags import flags_of
 from db.records.quality import overall_status, verdicts
+from db.records.sharing import Knowledge, grouped_by, knowledge_of
 from db.schema import Row, Versioned
 from db.versioning.snapshot import Snapshot
 from db.vocabulary import HIGHER_RANKS, METHODS
@@ -25,20 +25,21 @@ def affected_records(
 ) -> set[int]:
     """The ids of the records that show any of the added or updated things."""
 
-    def column_of(kind: Versioned, wanted: str, column: str, values: Iterable[int]) -> set[int]:
-        return {row[wanted] for row in snapshot.rows_with(kind, column, values)} - {None}
-
     estimate, values = schema.estimate, schema.life_history
-    populations = column_of(schema.population, "id", "species_id", updated[schema.species])
+    populations = _column_of(
+        snapshot, schema.population, "id", "species_id", updated[schema.species]
+    )
     ids = {
         *added[estimate],
         *updated[estimate],
-        *column_of(estimate, "id", "population_id", {*populations, *updated[schema.population]}),
-        *column_of(estimate, "id", "source_id", updated[schema.source]),
-        *column_of(values, "estimate_id", "source_id", updated[schema.source]),
+        *_column_of(
+            snapshot, estimate, "id", "population_id", {*populations, *updated[schema.population]}
+        ),
+        *_column_of(snapshot, estimate, "id", "source_id", updated[schema.source]),
+        *_column_of(snapshot, values, "estimate_id", "source_id", updated[schema.source]),
     }
     for kind in (values, schema.assessment):
-        ids |= column_of(kind, "estimate_id", "id", updated[kind])
+        ids |= _column_of(snapshot, kind, "estimate_id", "id", updated[kind])
         if added[kind]:
             # New ids are consecutive, which spares an import from reading them all back.
             is_new = kind.c.id.between(min(added[kind]), max(added[kind]))
@@ -47,15 +48,33 @@ def affected_records(
     return ids
 
 
+def linked_to(snapshot: Snapshot, ids: Set[int]) -> set[int]:
+    """Find the records that are linked to these, or were until the flat view is next refreshed."""
+
+    kinds = (schema.estimate, schema.record)
+    numbers = {
+        n for kind in kinds for n in _column_of(snapshot, kind, "same_measurement", "id", ids)
+    }
+    return _column_of(snapshot, schema.estimate, "id", "same_measurement", numbers)
+
+
+def _column_of(
+    snapshot: Snapshot, kind: Versioned, wanted: str, column: str, values: Iterable[int]
+) -> set[int]:
+    """The known values of one column, in the rows whose `column` is any of `values`."""
+    rows = snapshot.rows_with(kind, column, values, only=[wanted])
+    return {row[wanted] for row in rows} - {None}
+
+
 def derive_records(snapshot: Snapshot, ids: Sequence[int]) -> list[Row]:
     """Build the flat record of each of these estimates."""
-    estimates = snapshot.by_id(schema.estimate, ids).values()
+    estimates = snapshot.rows_with(schema.estimate, "id", ids)
     populations = snapshot.by_id(schema.population, (row["population_id"] for row in estimates))
     species = snapshot.by_id(schema.species, (row["species_id"] for row in populations.values()))
     compilations = snapshot.by_id(schema.compilation, (row["compilation_id"] for row in estimates))
     all_values = snapshot.rows_with(schema.life_history, "estimate_id", ids)
-    values = _by_estimate(row for row in all_values if not row["retracted"])
-    assessments = _by_estimate(snapshot.rows_with(schema.assessment, "estimate_id", ids))
+    values = grouped_by("estimate_id", (row for row in all_values if not row["retracted"]))
+    knowledge = knowledge_of(snapshot, estimates)
     cited = snapshot.by_id(schema.source, (row["source_id"] for row in [*estimates, *all_values]))
 
     records = []
@@ -63,13 +82,15 @@ def derive_records(snapshot: Snapshot, ids: Sequence[int]) -> list[Row]:
         population = populations[estimate["population_id"]]
         taxon = species[population["species_id"]]
         source = cited.get(estimate["source_id"], {})
-        own_values = values[estimate["id"]]
+        own_values, known = values[estimate["id"]], knowledge[estimate["id"]]
         record = {
             **{name: estimate[name] for name in _FROM_ESTIMATE},
             **{name: population[name] for name in _FROM_POPULATION},
             **{name: taxon[name] for name in _FROM_SPECIES},
             **_life_history(own_values, cited),
-            **_quality(estimate["method"], assessments[estimate["id"]]),
+            **known.fields,
+            **_quality(known),
+            "shared_basis": known.basis,
             "species": taxon["name"],
             "realm": population["realm"] or taxon["realm"],
             "compilation": compilations[estimate["compilation_id"]]["name"],
@@ -82,13 +103,6 @@ def derive_records(snapshot: Snapshot, ids: Sequence[int]) -> list[Row]:
         record["preference"] = _preference(record)
         records.append(record)
     return records
-
-
-def _by_estimate(rows: Iterable[Row]) -> dict[int, list[Row]]:
-    grouped = defaultdict(list)
-    for row in rows:
-        grouped[row["estimate_id"]].append(row)
-    return grouped
 
 
 def _life_history(values: list[Row], sources: Mapping[int, Row]) -> Row:
@@ -104,9 +118,9 @@ def _life_history(values: list[Row], sources: Mapping[int, Row]) -> Row:
     return flat
 
 
-def _quality(method_id: str, assessments: list[Row]) -> Row:
-    method = METHODS[method_id]
-    judged = {row["criterion"]: row["verdict"] for row in assessments}
+def _quality(known: Knowledge) -> Row:
+    method = METHODS[known.fields["method"]]
+    judged = {criterion: row["verdict"] for criterion, row in known.assessments.items()}
     by_criterion = verdicts(method, judged)
     return {
         "method_kind": method.kind,

@@ -24,7 +24,13 @@ _COMPARISONS = {
     "lt": (operator.lt, "is below"),
     "lte": (operator.le, "is at most"),
 }
-OPTIONS = ("release", "revision", "subset", "one_per_species")
+# The options that are true or false, each with its words.
+SWITCHES = {
+    "without_juveniles": "without juveniles",
+    "one_per_study": "one per study",
+    "one_per_species": "one per species",
+}
+OPTIONS = ("release", "revision", "subset", *SWITCHES)
 _TRUTH = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
 
 
@@ -111,6 +117,8 @@ class Filter:
     one_per_species: bool = False
     release: str | None = None
     revision: int | None = None
+    one_per_study: bool = False
+    without_juveniles: bool = False
 
     @classmethod
     def parse(cls, pairs: Iterable[tuple[str, Scalar]], also_known: Iterable[str] = ()) -> "Filter":
@@ -124,7 +132,7 @@ class Filter:
         return cls(
             terms=tuple(_term(key, texts, also_known) for key, texts in grouped.items()),
             subsets=subsets,
-            one_per_species=_truth("one_per_species", single.get("one_per_species", "false")),
+            **{name: _truth(name, single.get(name, "false")) for name in SWITCHES},
             release=single.get("release"),
             revision=None if revision is None else _whole_number("revision", revision),
         )
@@ -149,7 +157,7 @@ class Filter:
         """Write the filter as the pairs that `parse` reads."""
         pairs = [("subset", name) for name in self.subsets]
         pairs += [(term.key, _as_text(value)) for term in self.terms for value in term.values]
-        options = {key: getattr(self, key) for key in ("one_per_species", "release", "revision")}
+        options = {key: getattr(self, key) for key in (*SWITCHES, "release", "revision")}
         return pairs + [(key, _as_text(value)) for key, value in options.items() if value]
 
     def query(self) -> str:
@@ -162,7 +170,7 @@ class Filter:
             self,
             terms=self.terms + other.terms,
             subsets=tuple(dict.fromkeys(self.subsets + other.subsets)),
-            one_per_species=self.one_per_species or other.one_per_species,
+            **{name: getattr(self, name) or getattr(other, name) for name in SWITCHES},
         )
 
     def pinned(self, revision: int) -> "Filter":
@@ -186,6 +194,15 @@ class Filter:
             result = result.narrowed(Filter.from_query(saved["query"]))
         return replace(result, subsets=())
 
+    @property
+    def narrows(self) -> bool:
+        """Whether it can leave out any record."""
+        return bool(self.terms or self.subsets or self.switched_on())
+
+    def switched_on(self) -> list[str]:
+        """Put in words each option that is true."""
+        return [words for name, words in SWITCHES.items() if getattr(self, name)]
+
     def sentence(self) -> str:
         """Put the filter in words."""
         text = "records" if self.terms or self.subsets else "all records"
@@ -193,8 +210,7 @@ class Filter:
             text += f" in {' and '.join(self.subsets)}"
         if self.terms:
             text += " where " + " and ".join(term.sentence() for term in self.terms)
-        if self.one_per_species:
-            text += ", one per species"
+        text += "".join(f", {words}" for words in self.switched_on())
         if self.release or self.revision:
             text += f", as of {'release' if self.release else 'revision'} "
             text += str(self.release or self.revision)

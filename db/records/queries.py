@@ -14,6 +14,7 @@ from db.errors import InvalidInputError
 from db.names.checklists import in_force
 from db.names.spelling import search_key
 from db.records.filters import Filter, Term
+from db.records.studies import STUDY_COLUMNS, repeats_of_a_study
 from db.schema import Row
 from db.versioning.snapshot import Snapshot
 from db.vocabulary import HIGHER_RANKS
@@ -28,15 +29,38 @@ _SHOWN = [
     _record.c.retracted,
     _record.c.valid_from.label("version"),
 ]
+# As `estimators` tells them apart, which `db` may not import. A test keeps the two in step.
+_IS_JUVENILE = sa.func.coalesce(
+    (_record.c.life_stage == "juvenile") | (_record.c.length_cm < 0.5 * _record.c.linf_cm), False
+)
 
 
 def matching(snapshot: Snapshot, wanted: Filter, *columns: Any) -> sa.Select[*tuple[Any, ...]]:
     """The query for the records that pass the filter and are not retracted."""
     wanted = wanted.expanded(snapshot)
     conditions = [~_record.c.retracted, *(term.sql(snapshot) for term in wanted.terms)]
+    if wanted.without_juveniles:
+        conditions.append(~_IS_JUVENILE)
+    if wanted.one_per_study:
+        conditions.append(_first_of_each_study(snapshot, wanted, conditions))
     if wanted.one_per_species:
         conditions.append(_record.c.id.in_(_best_of_each_species(snapshot, conditions)))
     return snapshot.select(_record, *columns or _SHOWN).where(*conditions)
+
+
+def _first_of_each_study(
+    snapshot: Snapshot, wanted: Filter, conditions: list[sa.ColumnElement[bool]]
+) -> sa.ColumnElement[bool]:
+    key = (wanted.terms, wanted.without_juveniles)
+    if key not in snapshot.remembered:
+        query = snapshot.select(_record, *(_record.c[name] for name in STUDY_COLUMNS))
+        repeats = repeats_of_a_study(fetch(snapshot.connection, query.where(*conditions)))
+        snapshot.remembered[key] = sorted(repeats)
+    # Written into the SQL, as there may be more of them than a statement may have parameters.
+    ids = sa.bindparam(
+        None, snapshot.remembered[key], sa.Integer, expanding=True, literal_execute=True
+    )
+    return _record.c.id.not_in(ids)
 
 
 def _best_of_each_species(
@@ -213,9 +237,8 @@ def classified_elsewhere(
         (listed.c.checklist_id + 0).in_(in_force(snapshot)),
     )
     is_asked, counted = term.sql(snapshot), sa.func.sum(sa.case((printed, 1), else_=0))
-    rest = replace(
-        wanted, terms=tuple(each for each in wanted.terms if each != term), one_per_species=False
-    )
+    others = tuple(each for each in wanted.terms if each != term)
+    rest = replace(wanted, terms=others, one_per_species=False)
     query = matching(
         snapshot,
         rest,

@@ -19,7 +19,7 @@ from db.versioning.snapshot import Snapshot, open_snapshot, release_named
 from db.vocabulary.fields import FIELDS
 
 # Raised when an older natmort could not read a package whole.
-FORMAT = 1
+FORMAT = 2
 DESCRIPTOR = "datapackage.json"
 RECORDS = "records.csv"
 CITATIONS = "citations.bib"
@@ -119,7 +119,11 @@ def left_out_of(snapshot: Snapshot, without: Collection[str]) -> list[Row]:
     for word in without:
         if word not in known:
             raise InvalidInputError(f"{word[:80]!r} is not one of {', '.join(known)}.", "without")
-    left_out = [row for row in held if row["name"] in without or row["reuse"] in without]
+    # A licence that was corrected after the release binds its export too.
+    now = open_snapshot(snapshot.connection).by_id(schema.compilation, (row["id"] for row in held))
+    left_out = [
+        row for row in held if {row["name"], row["reuse"], now[row["id"]]["reuse"]} & set(without)
+    ]
     if len(left_out) == len(held):
         raise InvalidInputError("That would leave out every compilation.", "without")
     return left_out

@@ -15,6 +15,7 @@ from db.exports.archive import checksum_of, table_rows
 from db.releases import export
 from db.releases.content import content_hash
 from db.schema import Row, Versioned
+from db.versioning.revisions import SEED_PREFIX
 from db.versioning.snapshot import Snapshot
 
 _DAMAGE = (
@@ -38,13 +39,13 @@ def is_package(path: Path) -> bool:
         return False
 
 
-def import_package(connection: sa.Connection, path: Path, seed_action_prefix: str) -> str:
+def import_package(connection: sa.Connection, path: Path) -> str:
     """Fill the database from an export, and return its release's name. Needs `Database.write`."""
     try:
         with zipfile.ZipFile(path) as archive:
             about = _verified_description(archive)
             if not _holds(connection, about):
-                if not is_unused(connection, seed_action_prefix):
+                if not is_unused(connection):
                     raise ConflictError(_IN_USE)
                 _replace_content(connection, archive)
                 _verify_releases(connection, about)
@@ -76,9 +77,9 @@ def _holds(connection: sa.Connection, about: Row) -> bool:
     return bool(connection.scalar(stored) == about["content_hash"])
 
 
-def is_unused(connection: sa.Connection, seed_action_prefix: str) -> bool:
+def is_unused(connection: sa.Connection) -> bool:
     """Tell whether the database holds only seeds, which can be made again and so replaced."""
-    by_users = ~schema.revision.c.action.startswith(seed_action_prefix)
+    by_users = ~schema.revision.c.action.startswith(SEED_PREFIX)
     in_use = [
         sa.select(schema.revision).where(by_users),
         *(sa.select(table) for table in (schema.release, schema.proposal, schema.saved_fit)),
@@ -95,7 +96,9 @@ def _replace_content(connection: sa.Connection, archive: zipfile.ZipFile) -> Non
     for table in (schema.revision, schema.release):
         insert_many(connection, table, table_rows(archive, export.path_of(table), table))
     for kind in schema.VERSIONED:
-        _load(connection, archive, kind)
+        # An earlier format has fewer kinds. Any other gap shows in the hash.
+        if export.path_of(kind.versions) in archive.namelist():
+            _load(connection, archive, kind)
 
 
 def _load(connection: sa.Connection, archive: zipfile.ZipFile, kind: Versioned) -> None:

@@ -27,6 +27,7 @@ revision = sa.Table(
     text("approved_by"),
     text("action", required=True, index=True),
     text("reason", required=True),
+    sa.Column("reverts", sa.Integer),  # the revision that this one undoes
 )
 
 release = sa.Table(
@@ -143,6 +144,26 @@ assessment = versioned(
     text("reason", required=True),
 )
 
+# What a file says of a field that a curator has set otherwise. It is about one life-history value,
+# or else about the estimate.
+conflict = versioned(
+    "conflict",
+    reference("compilation_id", "compilation"),
+    reference("estimate_id", "estimate", required=False),
+    reference("value_id", "life_history", required=False),
+    text("field", required=True),
+    document("in_file", required=True),  # the stored columns, as the file would set them
+    text("status", required=True),  # open, kept (the curator's) or taken (the file's)
+)
+
+# A finding of the checks that a curator has looked at and found harmless.
+dismissal = versioned(
+    "dismissal",
+    text("finding", required=True),
+    text("judge", required=True),
+    text("reason", required=True),
+)
+
 saved_filter = versioned(
     "saved_filter",
     text("name", required=True),
@@ -173,6 +194,8 @@ VERSIONED = (
     estimate,
     life_history,
     assessment,
+    conflict,
+    dismissal,
     saved_filter,
     record,
 )

@@ -23,9 +23,9 @@ _NOT_SHOWN = {
 _NOT_SHOWN_IN_RECORDS = {*_NOT_SHOWN, "species_id", "source_id"}
 _REVIEWED = (
     *(schema.record, schema.species, schema.source),
-    *(schema.life_history, schema.compilation, schema.saved_filter),
+    *(schema.life_history, schema.compilation, schema.saved_filter, schema.dismissal),
 )
-_LABELS = ("species", "name", "label", "parameter")
+_LABELS = ("species", "name", "label", "parameter", "finding")
 
 
 class FieldChange(BaseModel):
@@ -38,7 +38,7 @@ class Difference(BaseModel):
     kind: str = Field(description="record, source, species, life_history and so on")
     id: int
     label: str
-    status: Status = Field(description="`absent`: the thing is newer than the second state.")
+    status: Status = Field(description="`absent`: the second state does not have the thing.")
     fields: list[FieldChange]
 
 
@@ -100,6 +100,11 @@ def differences(
             pair = Pair(kind, old, row) if before <= after else Pair(kind, row, old)
             if pair.status != "changed" or pair.fields():
                 yield pair
+    if kind in (schema.saved_filter, schema.dismissal):  # a revert removes these
+        ended = earlier.rows(kind, kind.c.valid_to <= later.revision)
+        kept = later.by_id(kind, (row["id"] for row in ended))
+        for row in (row for row in ended if row["id"] not in kept):
+            yield Pair(kind, row, None) if before <= after else Pair(kind, None, row)
 
 
 def summarise(pairs: Iterable[Pair], limit: int, offset: int = 0) -> Differences:

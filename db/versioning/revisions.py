@@ -1,7 +1,7 @@
 """Writing: every change is a revision, and an earlier state is never altered."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -9,9 +9,12 @@ import sqlalchemy as sa
 
 from db import schema
 from db.engine.database import batches, insert_many, next_id
-from db.records.derive import affected_records, derive_records
+from db.records.derive import affected_records, derive_records, linked_to
 from db.schema import Row, Versioned
 from db.versioning.snapshot import Snapshot, latest_revision
+
+IMPORT_ACTION = "import"
+SEED_PREFIX = "seed "
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Revision(Snapshot):
         self.action = action
         self.signature = signature
         self.changed = False
+        self.reverts: int | None = None
         self._added: dict[Versioned, set[int]] = defaultdict(set)
         self._updated: dict[Versioned, set[int]] = defaultdict(set)
 
@@ -56,13 +60,48 @@ class Revision(Snapshot):
         self._updated[kind].update(differing)
         return differing
 
-    def refresh_records(self) -> None:
-        """Bring the flat view up to date with the changes made so far."""
-        for batch in batches(sorted(affected_records(self, self._added, self._updated))):
+    def remove(self, kind: Versioned, rows: Sequence[Row]) -> None:
+        """Take things that nothing refers to out of the present state. Earlier states keep them."""
+        for batch in batches(rows):
+            self._end(kind, [row["id"] for row in batch])
+        if kind is schema.assessment:
+            self._updated[schema.estimate].update(row["estimate_id"] for row in rows)
+
+    def put_back(self, kind: Versioned, rows: Sequence[Row]) -> None:
+        """Undo `remove`."""
+        self._insert(kind, list(rows))
+        self._updated[kind].update(row["id"] for row in rows)
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """Undo what is done inside, and only that, if it raises."""
+        changed, added, updated = self.changed, self._added, self._updated
+        self._added, self._updated = defaultdict(set), defaultdict(set)
+        try:
+            with self.connection.begin_nested():
+                yield
+        except Exception:
+            self.changed = changed
+            raise
+        else:
+            for all_so_far, inside in ((added, self._added), (updated, self._updated)):
+                for kind, ids in inside.items():
+                    all_so_far[kind] |= ids
+        finally:
+            self._added, self._updated = added, updated
+
+    def refresh_records(self, also: Iterable[int] = ()) -> None:
+        """Bring the flat view up to date with the changes so far, and `also` for these records."""
+        changed = affected_records(self, self._added, self._updated)
+        for batch in batches(sorted({*changed, *linked_to(self, changed), *also})):
             current = self.by_id(schema.record, batch)
-            rows = derive_records(self, batch)
             # A record's version must move on even if only a part that it does not show changed.
-            self._end(schema.record, list(current))
+            rows = [
+                row
+                for row in derive_records(self, batch)
+                if row["id"] in changed or current[row["id"]] | row != current[row["id"]]
+            ]
+            self._end(schema.record, [row["id"] for row in rows if row["id"] in current])
             self._insert(schema.record, rows)
         self._added.clear()
         self._updated.clear()
@@ -95,7 +134,8 @@ class Revision(Snapshot):
         if not self.changed:
             self.changed = True
             row = {"id": self.revision, "created_at": schema.now(), "action": self.action}
-            insert_many(self.connection, schema.revision, [row | vars(self.signature)])
+            row |= vars(self.signature) | {"reverts": self.reverts}
+            insert_many(self.connection, schema.revision, [row])
 
 
 @contextmanager

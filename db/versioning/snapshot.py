@@ -1,7 +1,7 @@
 """Reading the database as of one revision."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import sqlalchemy as sa
@@ -20,6 +20,8 @@ class Snapshot:
     connection: sa.Connection
     revision: int
     release: str | None = None
+    # Slow answers that several queries of one reading need.
+    remembered: dict[Hashable, Any] = field(default_factory=dict)
 
     def select(self, kind: Versioned, *columns: Any) -> sa.Select[*tuple[Any, ...]]:
         """Make the query for one kind of thing in this state."""
@@ -29,11 +31,14 @@ class Snapshot:
         """Fetch the rows that meet the conditions, in order of id."""
         return fetch(self.connection, self.select(kind).where(*conditions).order_by(kind.c.id))
 
-    def rows_with(self, kind: Versioned, column: str, values: Iterable[Any]) -> list[Row]:
-        """The rows whose `column` is any of `values`, however many those are."""
+    def rows_with(
+        self, kind: Versioned, column: str, values: Iterable[Any], only: Sequence[str] = ()
+    ) -> list[Row]:
+        """The rows whose `column` is any of `values`, however many: whole, or `only` in part."""
         wanted = sorted({value for value in values if value is not None})
-        conditions = (_any_of(kind.c[column], batch) for batch in batches(wanted))
-        return [row for condition in conditions for row in self.rows(kind, condition)]
+        query = self.select(kind, *(kind.c[name] for name in only)).order_by(kind.c.id)
+        queries = (query.where(_any_of(kind.c[column], batch)) for batch in batches(wanted))
+        return [row for each in queries for row in fetch(self.connection, each)]
 
     def by_id(self, kind: Versioned, ids: Iterable[int | None]) -> dict[int, Row]:
         """Fetch these things, by their ids."""

@@ -5,17 +5,22 @@ from functools import partial
 
 from db.accounts import User
 from db.curation.change import Change
+from db.curation.finding_changes import DismissFinding
 from db.curation.proposals import CHANGES, Submission
+from db.curation.reference_changes import CorrectCompilation
+from db.curation.reverts import RevertRevision
+from db.curation.verdicts import JudgeSelection
 from service.api.routing import route
 from service.context import Context
-from service.usecases import checks, curation, imports, published_data, review
+from service.usecases import checks, curation, imports, judging, published_data, reference, review
 from service.usecases.curation import Handling, Outcome
 from service.usecases.schema import Upload
 
 # A change's action is a verb and a noun, as in "retract value". Its route follows from those.
 _PATHS = {
     **{"record": "/records", "value": "/values", "source": "/sources"},
-    **{"species": "/species", "filter": "/subsets"},
+    **{"species": "/species", "filter": "/subsets", "revision": "/revisions"},
+    **{"selection": "/judgements", "finding": "/dismissals", "conflict": "/conflicts"},
 }
 _WHO = "A curator's change is applied at once. A contributor's is proposed for review (202)."
 
@@ -26,11 +31,27 @@ def _declare_change(kind: type[Change], verb: str, path: str) -> None:
 
     view.__doc__ = f"{kind.action.capitalize()}.\n\n{inspect.cleandoc(kind.__doc__ or '')} {_WHO}"
     view.__annotations__["body"] = kind
-    name, statuses = kind.action.replace(" ", "_"), (200, 202) if kind.acts_on else (201, 200, 202)
-    address = f"POST {path}/<int:id>/{verb}" if kind.acts_on else f"POST {path}"
+    name, statuses = (
+        kind.action.replace(" ", "_"),
+        (201, 200, 202) if verb in ("add", "save") else (200, 202),
+    )
+    has_target = kind.acts_on or kind is RevertRevision
+    address = f"POST {path}/<int:id>/{verb}" if has_target else f"POST {path}"
     if verb == "correct":
         address = f"PATCH {path}/<int:id>"
-    route("curation", address, view, name, role="contributor", statuses=statuses)
+    is_costly = kind in (RevertRevision, JudgeSelection, DismissFinding)
+    route("curation", address, view, name, role="contributor", statuses=statuses, costly=is_costly)
+
+
+def correct_compilation(
+    context: Context, user: User, name: str, query: Handling, body: CorrectCompilation
+) -> Outcome:
+    """Correct a compilation's licence, reuse, citation, DOI or notes.
+
+    Only the fields given change. A contributor's change is proposed for review (202).
+    """
+    submission = Submission(body, reference.compilation_id_for(context, name))
+    return curation.submit(context, user, submission, query)
 
 
 def import_file(
@@ -41,7 +62,7 @@ def import_file(
     file: Upload,
     taxa: Upload | None,
 ) -> Outcome:
-    """Import a file, all or nothing.
+    """Import a file, all or nothing, or with `corrections` apply its changed cells.
 
     A contributor's import is proposed for review (202). `taxa` is FishBase's second file.
     """
@@ -51,10 +72,11 @@ def import_file(
 
 for _action, _kind in CHANGES.items():
     _verb, _, _noun = _action.partition(" ")
-    if _noun:
+    if _noun in _PATHS:
         _declare_change(_kind, _verb, _PATHS[_noun])
 add = partial(route, "curation")
 add("POST /imports", import_file, role="contributor", costly=True, statuses=(200, 202))
+add("PATCH /compilations/<name>", correct_compilation, role="contributor", statuses=(200, 202))
 add("GET /imports/all", published_data.published_data)
 add("POST /imports/all", published_data.import_all, role="curator", costly=True)
 add("GET /imports/template.csv", imports.template, "import_template")
@@ -65,3 +87,4 @@ decide("POST /proposals/<int:id>/accept", review.accept, "accept_proposal", stat
 decide("POST /proposals/<int:id>/reject", review.reject, "reject_proposal")
 add("GET /checks", checks.run_checks, costly=True)
 add("GET /checks.csv", checks.checks_csv, costly=True)
+add("GET /judgements", judging.judging_progress, costly=True)

@@ -31,6 +31,8 @@ _FILTER_OPTIONS: dict[str, tuple[Json, str]] = {
     "release": ({"type": "string"}, "Read the database as of this release."),
     "revision": ({"type": "integer", "minimum": 1}, "Read the database as of this revision."),
     "one_per_species": ({"type": "boolean"}, "Keep one record of each species."),
+    "one_per_study": ({"type": "boolean"}, "Keep one record of each species from each study."),
+    "without_juveniles": ({"type": "boolean"}, "Leave out juveniles, and fish under half of Linf."),
 }
 # Listed one by one for convenience; the `filter` object covers all the others.
 _COMMON_FIELDS = ("species", "family", "compilation", "habitat", "method", "quality")

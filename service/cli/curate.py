@@ -1,4 +1,4 @@
-"""`natmort record`, `value`, `source`, `species` and `subset`: showing and changing things."""
+"""`natmort record`, `source`, `species` and their like: showing and changing things."""
 
 import inspect
 from collections.abc import Callable
@@ -19,13 +19,20 @@ from service.usecases import species as species_use_cases
 from service.usecases.curation import Handling
 from service.usecases.schema import AsOf, Reply
 
-record = click.Group("record", help="Show, add, correct, assess, link or retract a record.")
+record = click.Group("record", help="Show, add, correct, judge, link or retract a record.")
 value = click.Group("value", help="Show, correct or retract one life-history value.")
 source = click.Group("source", help="Show, add, correct or retract a source.")
 species = click.Group("species", help="Show, correct or merge a species, by id or name.")
 subset = click.Group("subset", help="List or save named filters.")
+compilation = click.Group("compilation", help="List the compilations, or correct one by name.")
+selection = click.Group("selection", help="Judge every record that passes a filter.")
+finding = click.Group("finding", help="Dismiss a finding of `natmort check`.")
+conflict = click.Group("conflict", help="Choose between a curator's value and an imported file's.")
 
-_GROUPS = {"record": record, "value": value, "source": source, "species": species, "filter": subset}
+_GROUPS = {"filter": subset} | {
+    str(group.name): group
+    for group in (record, value, source, species, compilation, selection, finding, conflict)
+}
 _SHOW: dict[str, Callable[[Context, int, AsOf], Reply]] = {
     "record": record_detail.get_record,
     "value": record_detail.get_value,
@@ -35,6 +42,8 @@ _SHOW: dict[str, Callable[[Context, int, AsOf], Reply]] = {
 
 
 def _id_of(context: Context, noun: str, text: str, release: str | None = None) -> int:
+    if noun == "compilation":
+        return reference.compilation_id_for(context, text)
     if text.isdecimal():
         return int(text[:20])
     if noun != "species":
@@ -78,6 +87,7 @@ def _add_change_command(kind: type[Change], verb: str, noun: str) -> None:
         context, given, target = common.open_context(), _fields(fields) | {"reason": reason}, 0
         if id is not None and kind.acts_on is not None:
             target = _id_of(context, noun, id)
+        if kind.acts_on is not None and "version" in kind.model_fields:
             with context.reading() as snapshot:
                 given["version"] = version or snapshot.get(kind.acts_on, target)["valid_from"]
         if given.get("into"):
@@ -89,11 +99,12 @@ def _add_change_command(kind: type[Change], verb: str, noun: str) -> None:
         )
 
     if kind.acts_on:
+        command.params.append(
+            click.Argument(["id"], metavar="NAME" if noun == "compilation" else "ID")
+        )
+    if "version" in kind.model_fields:
         help_text = "Refuse if it has changed since this version. By default, the one now stored."
-        command.params += [
-            click.Argument(["id"]),
-            click.Option(["--version"], type=int, help=help_text),
-        ]
+        command.params.append(click.Option(["--version"], type=int, help=help_text))
     if names:
         command.params.append(click.Argument(["fields"], nargs=-1, metavar="FIELD=VALUE..."))
 
@@ -149,9 +160,22 @@ def list_subsets(release: str | None, as_json: bool) -> None:
         common.say(f"{each.name}\n  {each.query}\n  {each.description}")
 
 
+@compilation.command("list")
+@options_from(AsOf)
+@common.json_option
+def list_compilations(release: str | None, as_json: bool) -> None:
+    """List the compilations, with their licences."""
+    held = reference.list_compilations(common.open_context(), AsOf(release=release))
+    if as_json:
+        common.print_json(held)
+        return
+    rows = ((each.name, each.n_records, each.reuse, each.licence) for each in held.items)
+    common.print_table(("name", "records", "reuse", "licence"), rows)
+
+
 for _action, _kind in CHANGES.items():
     _verb, _, _noun = _action.partition(" ")
-    if _noun:
+    if _noun in _GROUPS:
         _add_change_command(_kind, _verb, _noun)
 for _noun in _SHOW:
     _add_show_command(_noun)

@@ -19,6 +19,11 @@ def print_outcome(outcome: Outcome, as_json: bool) -> None:
 
 def print_preview(preview: Preview, list_changes: bool = True) -> None:
     """Print the differences that a change makes, and the summary of an import."""
+    common.warn(preview.warnings)
+    if preview.reading:
+        common.say(preview.reading.sentence)
+    for note in preview.notes:
+        common.say(note)
     if list_changes:
         print_differences(preview.changes)
     if preview.imported:
@@ -52,6 +57,7 @@ def print_import(summary: ImportSummary) -> None:
     )
     counts = {
         "rows updated": summary.updated,
+        "rows restored, as the file has them again": summary.restored,
         "rows were already there": summary.unchanged,
         "rows retracted, as the file no longer has them": summary.retracted,
         "rows without M kept for their life history": summary.life_history_only,

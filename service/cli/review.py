@@ -1,4 +1,4 @@
-"""`natmort review` and `natmort check`."""
+"""`natmort review`, `natmort check` and `natmort unjudged`: what waits for a curator."""
 
 import click
 
@@ -6,8 +6,9 @@ from db.validation import validated
 from service.cli import common
 from service.cli.options import options_from, request_from
 from service.cli.outcomes import print_outcome, print_preview
-from service.usecases import checks
+from service.usecases import checks, judging
 from service.usecases import review as queue
+from service.usecases.schema import Paging
 
 review = click.Group("review", help="Work through what contributors have proposed.")
 _proposal_id = click.argument("id", type=click.IntRange(min=1))
@@ -73,12 +74,41 @@ def reject(id: int, reason: str, as_json: bool) -> None:
 @options_from(checks.ChecksRequest)
 @common.json_option
 def check(where: tuple[str, ...], as_json: bool, **options: object) -> None:
-    """List suspicious values, likely misspellings and likely duplicates."""
+    """List conflicts with imports, suspicious values, likely misspellings and likely duplicates."""
     request = request_from(checks.ChecksRequest, options)
     report = checks.run_checks(common.open_context(), common.parse_filter(where), request)
     if as_json:
         common.print_json(report)
         return
-    rows = ((each.kind, " ".join(map(str, each.record_ids)), each.message) for each in report.items)
-    common.print_table(("kind", "records", "finding"), rows)
+    rows = (
+        (
+            each.kind,
+            " ".join(map(str, each.record_ids)),
+            f"conflict {each.conflict_id}" if each.conflict_id else each.key,
+            f"{each.message} Dismissed: {each.dismissed.reason}"
+            if each.dismissed
+            else each.message,
+        )
+        for each in report.items
+    )
+    common.print_table(("kind", "records", "key", "finding"), rows)
     common.say(f"\n{len(report.items)} shown of {report.total} findings.")
+
+
+@click.command()
+@common.where_option
+@options_from(Paging)
+@common.json_option
+def unjudged(where: tuple[str, ...], as_json: bool, **options: object) -> None:
+    """List the records that wait for a verdict, with those that move the fits most first."""
+    request = request_from(Paging, options)
+    found = judging.judging_progress(common.open_context(), common.parse_filter(where), request)
+    if as_json:
+        common.print_json(found)
+        return
+    names = list(judging.Unjudged.model_fields)
+    common.print_table(names, ([getattr(each, name) for name in names] for each in found.items))
+    common.say(
+        f"\nOf {found.measurements} measurements, {found.accepted} are accepted, {found.rejected} "
+        f"rejected and {found.total} unjudged."
+    )

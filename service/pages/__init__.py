@@ -16,12 +16,13 @@ from service.pages.views import PAGE_SIZE, blueprint
 # Modules of this package that add views to the blueprint.
 TOPICS = (
     *("predict", "explore", "refit", "records", "changes", "review", "releases", "downloads"),
-    *("stocks", "upload", "direct"),
+    *("stocks", "upload", "direct", "checks", "workbench"),
 )
 _FILTERS = (
     *(formatting.rounded, formatting.shown, formatting.counted, formatting.percent),
     *(
         formatting.moment,
+        formatting.brief,
         formatting.decimals,
         formatting.label,
         formatting.unit,

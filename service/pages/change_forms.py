@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 
 from db.curation import record_changes as record
 from db.curation import reference_changes as reference
+from db.curation import verdicts
 from db.curation.change import Change
+from db.curation.reverts import RevertRevision
 from db.vocabulary import CRITERIA
 from db.vocabulary.fields import FIELDS, PARAMETERS, owned_by
 from service.pages.formatting import shown
@@ -28,6 +30,8 @@ CHOICES: dict[str, Mapping[str, str]] = {
         "not_applicable": "not applicable",
         "unknown": "unknown (withdraw a verdict)",
     },
+    "overall": {"pass": "accept", "fail": "reject", "unknown": "withdraw the verdict"},
+    "reuse": {word: word for word in ("open", "non-commercial", "unstated")},
     "basis": {
         "curator": "my own judgement",
         "source": "stated by the source",
@@ -54,6 +58,7 @@ class ChangeForm:
     corrects: bool = False
     required: Sequence[str] = ()
     defaults: Mapping[str, str] = field(default_factory=dict)
+    blank: str = "not known"  # what a menu that is left empty means
 
     @property
     def fields(self) -> list[str]:
@@ -111,6 +116,26 @@ NEW_SUBSET = ChangeForm(
     (Section("The filter", ("name", "query", "description")),),
     required=("name", "query", "description"),
 )
+JUDGE_SELECTION = ChangeForm(
+    verdicts.JudgeSelection,
+    "Judge a whole selection",
+    "Every record that passes the filter gets these verdicts, in place of any that it has. A "
+    "criterion that concerns another method than a record's is left out for that record.",
+    (
+        Section("The records", ("query", "revision")),
+        Section("Your verdicts", (*verdicts.JUDGED, "basis")),
+        Section("How they were measured", ("method", "life_stage", "exploitation")),
+    ),
+    required=("query",),
+    defaults={"basis": "curator"},
+    blank="leave as it is",
+)
+REVERT = ChangeForm(
+    RevertRevision,
+    "Revert",
+    "A new revision sets back what this one changed, and retracts the records that it added. "
+    "Releases stay as they are.",
+)
 
 # By the kind of thing and the verb, as in the URL.
 FORMS = {
@@ -129,7 +154,7 @@ FORMS = {
         required=("species",),
     ),
     ("records", "assess"): ChangeForm(
-        record.Assess,
+        verdicts.Assess,
         "Assess",
         "Criteria 1 and 2 follow from the method. One failure rejects the record, and fits then "
         "leave it out.",
@@ -187,6 +212,13 @@ FORMS = {
         (Section("The source", ("label", "doi", "citation", "notes")),),
         corrects=True,
         required=("label",),
+    ),
+    ("compilations", "edit"): ChangeForm(
+        reference.CorrectCompilation,
+        "Edit",
+        "Exports of every release follow the reuse. A new licence is not taken to be open.",
+        (Section("The compilation", ("licence", "reuse", "doi", "citation", "notes")),),
+        corrects=True,
     ),
     ("sources", "retract"): ChangeForm(
         reference.RetractSource, "Retract", "The records that cite it stay, with a flag."

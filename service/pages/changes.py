@@ -6,6 +6,7 @@ from flask import abort, flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from db.curation.proposals import Submission
+from db.curation.reverts import RevertRevision
 from db.errors import InvalidInputError
 from db.validation import validated
 from db.vocabulary.fields import PARAMETERS
@@ -15,6 +16,7 @@ from service.pages.change_forms import SOURCE_OF, ChangeForm
 from service.pages.links import link
 from service.pages.sign_in import require_user, sign_in_first
 from service.pages.views import Attempt, attempt, blueprint, tidied
+from service.rate_limits import costly
 from service.usecases import curation, record_detail, reference, species
 from service.usecases.curation import Handling, Outcome
 from service.usecases.schema import AsOf
@@ -47,11 +49,31 @@ def new_subset() -> ResponseReturnValue:
     return sign_in_first() or _serve(change_forms.NEW_SUBSET, None)
 
 
+@blueprint.route("/curate/judge/all", methods=_METHODS)
+@costly
+def judge_selection() -> ResponseReturnValue:
+    """Serve the form that judges every record of a selection."""
+    return sign_in_first() or _serve(change_forms.JUDGE_SELECTION, None)
+
+
+@blueprint.route("/history/<int:revision_id>/revert", methods=_METHODS)
+@costly
+def revert(revision_id: int) -> ResponseReturnValue:
+    """Serve the form that reverts a revision, with what that would change."""
+    found = reference.get_revision(
+        current_context(), revision_id, reference.PageAsOf(release=None, limit=0, offset=0)
+    )
+    url = link("revision", revision_id=revision_id)
+    target = Target(revision_id, f"revision {revision_id}: {found.action}", url, {})
+    return sign_in_first() or _serve(change_forms.REVERT, target)
+
+
 @blueprint.route(
-    "/curate/<any(records, values, species, sources):kind>/<int:target>/<verb>", methods=_METHODS
+    "/curate/<any(records, values, species, sources, compilations):kind>/<int:target>/<verb>",
+    methods=_METHODS,
 )
 def change(kind: str, target: int, verb: str) -> ResponseReturnValue:
-    """Serve a form that changes one record, value, species or source."""
+    """Serve a form that changes one record, value, species, source or compilation."""
     form = change_forms.FORMS.get((kind, verb)) or abort(404)
     return sign_in_first() or _serve(form, _target(kind, target))
 
@@ -63,6 +85,10 @@ def _target(kind: str, number: int) -> Target:
         return Target(
             number, "", link("species", species_id=number), found.model_dump(), found.name
         )
+    if kind == "compilations":
+        held = reference.list_compilations(context, _NOW).items
+        one = next((each for each in held if each.id == number), None) or abort(404)
+        return Target(number, f"the compilation {one.name}", link("releases"), one.model_dump())
     if kind == "sources":
         source = reference.get_source(context, number, _NOW)
         url = link("source", source_id=number)
@@ -91,12 +117,14 @@ def _serve(form: ChangeForm, target: Target | None) -> ResponseReturnValue:
         edits = {name: _posted(name) for name in form.fields if _posted(name) != seen[name]}
         outcome = attempt(lambda: _submit(form, target, edits))
         if outcome.value and outcome.value.status in ("applied", "proposed"):
-            flash(outcome.value.sentence)
+            announce(outcome.value)
             return redirect(_page_after(outcome.value, target), 303)
         meanwhile = {name: (seen[name], now) for name, now in current.items() if now != seen[name]}
     else:
         suggested = {name: request.args[name] for name in form.fields if name in request.args}
         edits = {**form.defaults, **suggested}
+        if form is change_forms.REVERT and target:
+            outcome = attempt(lambda: _preview_of_revert(target))
     # After a conflict the user's edits are laid over the new state, and so undo nobody's work.
     page = render_template(
         "change.html",
@@ -113,6 +141,20 @@ def _serve(form: ChangeForm, target: Target | None) -> ResponseReturnValue:
     return page, outcome.status
 
 
+def announce(outcome: Outcome) -> None:
+    """Have the next page say what a change did, and what there is to doubt in it."""
+    flash(outcome.sentence)
+    # A proposal's own page shows these. The session that carries them is a small cookie.
+    for text in (*outcome.warnings, *outcome.notes)[:3] if outcome.status == "applied" else ():
+        flash(text[:400], "problem")
+
+
+def _preview_of_revert(target: Target) -> Outcome:
+    submission = Submission(RevertRevision(reason="A preview."), target.id)
+    handling = Handling(dry_run=True, propose=False)
+    return curation.submit(current_context(), require_user(), submission, handling)
+
+
 def _posted(name: str) -> str:
     return tidied(request.form.get(name, ""))
 
@@ -125,7 +167,7 @@ def _submit(form: ChangeForm, target: Target | None, edits: Fields) -> Outcome:
         if not _posted(name):
             raise InvalidInputError(f"{formatting.label(name)} is needed.", name)
     fields: dict[str, object] = {"reason": _posted("reason"), **_as_change(edits)}
-    if target:
+    if "version" in form.change.model_fields:
         fields["version"] = _posted("version")
     if "into" in edits:
         asked_for = validated(species.SpeciesRequest, {"q": edits["into"]})
@@ -156,4 +198,6 @@ def _page_after(outcome: Outcome, target: Target | None) -> str:
         return link("proposal", proposal_id=outcome.proposal_id)
     if outcome.record:
         return link("record", record_id=outcome.record["id"])
-    return target.url if target else link("revision", revision_id=outcome.revision)
+    return (
+        target.url if target and target.stored else link("revision", revision_id=outcome.revision)
+    )

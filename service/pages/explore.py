@@ -3,7 +3,7 @@
 from flask import redirect, render_template
 from flask.typing import ResponseReturnValue
 
-from db.records.filters import Filter
+from db.records.filters import SWITCHES, Filter
 from service.api.routing import current_context
 from service.pages import formatting
 from service.pages.links import Query, current_query, here, record_link
@@ -17,6 +17,10 @@ from service.usecases.schema import AsOf, Paging
 _VIEW_OPTIONS = ("sort", "limit", "offset", "x", "y")
 _CONDITION = ("where", "test", "value")
 _RANGES = ("m", "tmax", "k", "linf_cm", "length_cm", "temperature_c")
+_SWITCHES = {
+    name: words.replace("one per", "one record per").capitalize()
+    for name, words in SWITCHES.items()
+}
 _TESTS = {
     "": "is",
     "ne": "is not",
@@ -32,6 +36,8 @@ _TESTS = {
 def explore() -> ResponseReturnValue:
     """Show the records that pass the URL's filter."""
     context, query = current_context(), current_query()
+    if not query and (start := core_selection()):
+        return redirect(here(start.set(sort="species")))
     if query.only(_CONDITION):
         return redirect(here(_with_condition(query)))
     result = attempt(lambda: _look(query))
@@ -43,11 +49,17 @@ def explore() -> ResponseReturnValue:
         conditions=conditions(query.without(_VIEW_OPTIONS)),
         subsets=reference.list_saved_filters(context, AsOf(release=None)).items,
         releases=releases.list_releases(context, Paging(limit=PAGE_SIZE, offset=0)).items,
+        switches=_SWITCHES,
         ranges=_RANGES,
         tests=_TESTS,
         plottable={name: formatting.label_with_unit(name) for name in browsing.PLOTTABLE},
     )
     return page, result.status
+
+
+def core_selection() -> Query:
+    """Give the selection that the pages start from."""
+    return Query().set(subset=reference.core_filter_name(current_context()))
 
 
 def _with_condition(query: Query) -> Query:
@@ -66,10 +78,10 @@ def conditions(selection: Query) -> list[tuple[str, str, str]]:
 
     def in_words(name: str, value: str) -> str:
         parsed = attempt(lambda: Filter.parse([(name, value)])).value
-        if parsed is None or not (parsed.terms or parsed.one_per_species):
+        if parsed is None or not (parsed.terms or parsed.switched_on()):
             return f"{name} = {value}"
-        if parsed.one_per_species:
-            return "One record per species"
+        if parsed.switched_on():
+            return _SWITCHES[name]
         term = parsed.terms[0]
         return formatting.label(term.field) + term.sentence().removeprefix(term.field)
 

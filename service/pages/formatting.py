@@ -7,7 +7,7 @@ from datetime import datetime
 
 from markupsafe import Markup, escape
 
-from db.vocabulary import METHODS
+from db.vocabulary import CRITERIA, METHODS
 from db.vocabulary.fields import FIELDS
 from estimators.published.inputs import INPUTS
 
@@ -46,6 +46,10 @@ _LABELS = {
     "new_species": "If the name is close to a known one",
     "other_id": "Number of the other record",
     "into": "Species to keep",
+    "overall": "As a whole",
+    "revision": "Refuse if it changed after revision",
+    "shared_basis": "From linked records",
+    **{f"criterion_{number}": f"{number}. {each.name}" for number, each in CRITERIA.items()},
 }
 _SUBSCRIPTED = re.compile(r"\b([tLW])(max|mat|inf|0)\b")
 _EXPONENT = re.compile(r"\^(?:\(((?:[^()]|\([^()]*\))*)\)|(-?[\w.]+))")
@@ -88,6 +92,11 @@ def shown(value: object, field: str = "") -> str:
     if field in FIELDS and FIELDS[field].terms and value:
         return str(value).replace("_", " ")
     return as_typed(value) or UNKNOWN
+
+
+def brief(value: float | None) -> str:
+    """Write a stored number to at most five digits, for a narrow column."""
+    return UNKNOWN if value is None else f"{value:.5g}"
 
 
 def counted(number: int, singular: str, plural: str = "") -> str:

@@ -18,7 +18,7 @@ from estimators.taxonomic.traits import TRAITS
 from estimators.warnings import CodedWarning
 from service.api.routing import current_context
 from service.pages import refit_plots
-from service.pages.explore import conditions
+from service.pages.explore import conditions, core_selection
 from service.pages.formatting import label
 from service.pages.links import Query, current_query, here
 from service.pages.progress import current_progress, reports_progress
@@ -48,7 +48,7 @@ QUICK_RECORDS = 2000
 @costly
 def refit() -> ResponseReturnValue:
     """Show the model in the URL, fitted to the records that pass the URL's filter."""
-    query, listed = current_query(), list_models()
+    query, listed = current_query() or core_selection(), list_models()
     models = {each.id: each for each in listed.items}
     stock = {name.removeprefix(STOCK): value for name, value in query if name.startswith(STOCK)}
     fitting = query.without(["model", *(STOCK + name for name in stock)])
@@ -143,6 +143,9 @@ def _drawn(fit: FitReply, selection: Query) -> dict[str, object]:
 
 
 def _with_link_to_leave_out(warning: str, names: set[str]) -> Markup:
+    if isinstance(warning, CodedWarning) and warning.code == "unfiltered":
+        url = here(current_query().set(**dict(core_selection())))
+        return advice(warning.finding) + Markup(' <a href="%s">Use the core selection</a>') % url
     if isinstance(warning, CodedWarning) and warning.record_id:
         url = here(current_query().plus("id__ne", warning.record_id))
         return advice(warning.finding, names) + Markup(' <a href="%s">Leave it out</a>') % url

@@ -1,4 +1,4 @@
-"""Curate: the review queue, the checks and the history."""
+"""Curate: the review queue and the history."""
 
 from flask import flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
@@ -10,18 +10,15 @@ from service.pages.sheet_form import menu_changes
 from service.pages.sign_in import require_user, signed_in_user
 from service.pages.upload import import_menus, preview_again
 from service.pages.views import (
-    PAGE_SIZE,
     Attempt,
     asked,
     asked_page,
     attempt,
     blueprint,
     filled_fields,
-    filter_and,
 )
 from service.rate_limits import costly
-from service.usecases import browsing, reference, review
-from service.usecases.checks import ChecksRequest, run_checks
+from service.usecases import reference, review
 
 
 @blueprint.get("/curate")
@@ -44,7 +41,7 @@ def _proposal_page(proposal_id: int, decision: Attempt[str]) -> str:
     oldest = review.ProposalsRequest(status="pending", limit=1, offset=0)
     waiting = review.list_proposals(current_context(), oldest).items
     following = waiting[0].id if waiting else None
-    reading = found.preview.imported and found.preview.imported.reading
+    reading = (found.preview.imported or found.preview).reading
     menus = import_menus(reading) if reading and found.status == "draft" else None
     return render_template(
         "proposal.html", proposal=found, decision=decision, following=following, menus=menus
@@ -76,17 +73,6 @@ def _decide(proposal_id: int, action: str) -> str:
         raise InvalidInputError("Choose to accept or to reject it.")
     review.reject(context, user, proposal_id, reason)
     return "Rejected. The proposal is kept, with your reason."
-
-
-@blueprint.get("/curate/checks")
-@costly
-def checks() -> str:
-    """Show the checks report."""
-    query = current_query()
-    wanted, paging = filter_and(ChecksRequest, query.set(limit=query.get("limit") or PAGE_SIZE))
-    report = run_checks(current_context(), wanted, paging)
-    names = browsing.species_names(current_context(), wanted)
-    return render_template("checks.html", report=report, paging=paging, names=names)
 
 
 @blueprint.get("/history")

@@ -3,13 +3,14 @@
 from flask import redirect, render_template
 from flask.typing import ResponseReturnValue
 
+from db.curation.corrections import CorrectFromTable
 from db.importers.formats import FORMATS
 from db.importers.table_columns import COLUMNS, DERIVED
 from db.spreadsheets.reading import Reading
 from db.vocabulary import METHODS
 from service.api import arguments
 from service.api.routing import current_context
-from service.pages.links import Query, link
+from service.pages.links import Query, current_query, link
 from service.pages.sheet_form import Menus, SheetForm, with_menu_changes
 from service.pages.sign_in import require_user, sign_in_first, signed_in_user
 from service.pages.views import Attempt, asked, attempt, blueprint
@@ -21,7 +22,7 @@ from service.usecases.curation import Outcome
 @blueprint.get("/curate/upload")
 def upload() -> ResponseReturnValue:
     """Show the form that imports a file."""
-    return sign_in_first() or _page(SheetForm(), Attempt())
+    return sign_in_first() or _page(SheetForm(current_query().only(["corrections"])), Attempt())
 
 
 @blueprint.post("/curate/upload")
@@ -39,6 +40,7 @@ def preview_again(proposal_id: int) -> ResponseReturnValue:
         f"{header}={to}" for header, to in change.options.columns.items()
     )
     options["names"] = "\n".join(change.options.names)
+    options["corrections"] = isinstance(change, CorrectFromTable) or None
     return _preview(
         SheetForm(with_menu_changes(Query().set(reason=change.reason, **options)), file)
     )

@@ -77,7 +77,7 @@ def _make_room(connection: sa.Connection, keep_in: Path | None) -> str | None:
     runner.upgrade(connection)
     has_users = connection.scalar(sa.select(sa.select(schema.account).exists()))
     kept = None
-    if has_users or not is_unused(connection, loader.ACTION_PREFIX):
+    if has_users or not is_unused(connection):
         if keep_in is None:
             raise ConflictError(
                 "The database holds work or users of its own. Point NATMORT_DATABASE_URL at a new "

@@ -1,16 +1,27 @@
 """The checks report."""
 
 from collections import Counter
+from collections.abc import Iterable
+
+from pydantic import Field
 
 from db.curation import checks
-from db.curation.checks import Finding, Kind
+from db.curation.findings import Finding, Kind
+from db.records import queries
 from db.records.filters import Filter
+from db.schema import Row
+from db.validation import Request
 from service.context import Context
 from service.usecases.schema import Download, Paging, Reply, csv_download
 
 
-class ChecksRequest(Paging):
+class FindingsRequest(Request):
     kind: Kind | None = None
+    dismissed: bool = Field(False, description="List those that were dismissed instead.")
+
+
+class ChecksRequest(Paging, FindingsRequest):
+    pass
 
 
 class ChecksReport(Reply):
@@ -20,9 +31,9 @@ class ChecksReport(Reply):
 
 
 def run_checks(context: Context, wanted: Filter, request: ChecksRequest) -> ChecksReport:
-    """List suspicious values, likely misspellings and likely duplicates."""
+    """List conflicts with imports, suspicious values, likely misspellings and likely duplicates."""
     context.limits.check("page_size", request.limit, "limit")
-    found = _findings(context, wanted)
+    found = _findings(context, wanted, request.dismissed)
     chosen = [finding for finding in found if request.kind in (None, finding.kind)]
     return ChecksReport(
         total=len(chosen),
@@ -31,12 +42,28 @@ def run_checks(context: Context, wanted: Filter, request: ChecksRequest) -> Chec
     )
 
 
-def checks_csv(context: Context, wanted: Filter) -> Download:
+def checks_csv(context: Context, wanted: Filter, request: FindingsRequest) -> Download:
     """Give the checks report as CSV."""
-    rows = (finding.model_dump() for finding in _findings(context, wanted))
+    found = _findings(context, wanted, request.dismissed)
+    rows = (
+        each.model_dump() | {"dismissed": each.dismissed and each.dismissed.reason}
+        for each in found
+        if request.kind in (None, each.kind)
+    )
     return csv_download("checks.csv", list(Finding.model_fields), rows)
 
 
-def _findings(context: Context, wanted: Filter) -> list[Finding]:
+def suspected_duplicates(
+    context: Context, wanted: Filter, found: Iterable[Finding]
+) -> dict[int, Row]:
+    """Read the records of the findings that are suspected duplicates, by id."""
+    ids = [number for each in found if each.kind == "duplicate" for number in each.record_ids]
     with context.reading_for(wanted) as snapshot:
-        return checks.findings(snapshot, wanted)
+        return {row["id"]: row for row in queries.with_ids(snapshot, ids)}
+
+
+def _findings(context: Context, wanted: Filter, dismissed: bool) -> list[Finding]:
+    with context.reading_for(wanted) as snapshot:
+        return [
+            each for each in checks.findings(snapshot, wanted) if bool(each.dismissed) == dismissed
+        ]

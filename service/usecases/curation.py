@@ -4,16 +4,17 @@ from collections.abc import Callable
 from typing import Literal
 
 import sqlalchemy as sa
-from pydantic import Field
+from pydantic import Field, computed_field
 
 from db import schema
 from db.accounts import User
-from db.curation import proposals
-from db.curation.change import Result
+from db.curation import checks, proposals
+from db.curation.change import Remarks, Result
 from db.curation.proposals import Submission
 from db.curation.record_changes import AddRecord
 from db.importers.loading import ImportSummary
 from db.records import queries
+from db.spreadsheets.reading import Reading
 from db.validation import Request
 from db.versioning import history
 from db.versioning.history import Differences
@@ -24,6 +25,7 @@ from service.usecases.records import Record
 from service.usecases.schema import Reply
 
 _DIFFERENCES_SHOWN = 100
+_WARNINGS_SHOWN = 20
 
 
 class Handling(Request):
@@ -34,6 +36,15 @@ class Handling(Request):
 class Preview(Reply):
     changes: Differences
     imported: ImportSummary | None = None
+    warnings: list[str] = Field([], description="Numbers that it brings and that look like slips.")
+    notes: list[str] = Field([], description="What it left out, or otherwise has to say.")
+    reading: Reading | None = Field(None, description="How a table of corrections was read.")
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def warning_codes(self) -> list[str]:
+        """The code of each warning, in the same order."""
+        return ["doubtful_input"] * len(self.warnings)
 
 
 class Outcome(Preview):
@@ -103,7 +114,15 @@ def apply(
         record=queries.with_ids(revision, [record_id])[0] if record_id else None,
         changes=history.changes_in(connection, revision.revision, _DIFFERENCES_SHOWN),
         imported=result if isinstance(result, ImportSummary) else None,
+        warnings=_warnings(revision),
+        **dict(result) if isinstance(result, Remarks) else {},
     )
+
+
+def _warnings(revision: Revision) -> list[str]:
+    found = [each.message for each in checks.newly_suspicious(revision)]
+    more = len(found) - _WARNINGS_SHOWN
+    return found[:_WARNINGS_SHOWN] + ([f"The checks will list {more:,} more."] if more > 0 else [])
 
 
 def _dry_run(context: Context, user: User, submission: Submission) -> Outcome:
@@ -111,7 +130,9 @@ def _dry_run(context: Context, user: User, submission: Submission) -> Outcome:
     work = prepare(context, submission)
     with context.database.write(keep=False) as connection:
         tried = apply(connection, submission, work, Signature(user.name, submission.change.reason))
-    return Outcome(status="dry_run", changes=tried.changes, imported=tried.imported)
+    return Outcome(
+        status="dry_run", **{name: getattr(tried, name) for name in Preview.model_fields}
+    )
 
 
 def _queue(context: Context, user: User, submission: Submission, status: str) -> Outcome:

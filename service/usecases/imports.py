@@ -5,8 +5,10 @@ from typing import Literal
 from pydantic import Field
 
 from db.curation.change import Text
+from db.curation.corrections import CorrectFromTable
 from db.curation.proposals import Submission
 from db.curation.record_changes import ImportRecords
+from db.errors import InvalidInputError
 from db.importers.formats import FORMATS
 from db.importers.pinned import THEN
 from db.importers.request import ImportOptions
@@ -22,6 +24,9 @@ _Format = Literal[*FORMATS]  # type: ignore[valid-type]
 
 class ImportRequest(ImportOptions):
     format: _Format | None = Field(None, description="Recognised from the header when left out.")
+    corrections: bool = Field(
+        False, description="The file is a download of records, and its changed cells correct them."
+    )
     reason: Text | None = Field(None, description="Why; by default it names the file.")
     dry_run: bool = Field(False, description="Show what would change, and change nothing.")
     propose: bool = Field(False, description="Send it for review, even if you are a curator.")
@@ -39,15 +44,22 @@ class TemplateRequest(Request):
 def submission_for(request: ImportRequest, file: Upload, taxa: Upload | None = None) -> Submission:
     """Make the change that imports a file, for `curation.submit` or `curation.draft`."""
     filename = file.filename.replace("\\", "/").rpartition("/")[2][:200]
+    kind, what = (
+        (CorrectFromTable, "Corrections in")
+        if request.corrections
+        else (ImportRecords, "Import of")
+    )
+    if taxa and request.corrections:
+        raise InvalidInputError("A taxa file does not go with corrections.", "taxa")
     change = {
-        "reason": request.reason or f"Import of {filename or 'a file'}.",
+        "reason": request.reason or f"{what} {filename or 'a file'}.",
         "filename": filename,
         "options": request.model_dump(
             include=set(ImportOptions.model_fields), exclude_defaults=True
         ),
     }
     files = {"file": file.data} | ({"taxa": taxa.data} if taxa else {})
-    return Submission(validated(ImportRecords, change), files=files)
+    return Submission(validated(kind, change), files=files)
 
 
 def template(request: TemplateRequest) -> Download:

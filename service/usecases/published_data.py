@@ -15,8 +15,7 @@ from db.curation.proposals import Submission
 from db.curation.reference_changes import MergeSpecies
 from db.errors import ConflictError, listed
 from db.importers import fishbase, gislason2010, pinned, then2015
-from db.importers.editions import IMPORT_ACTION
-from db.importers.fishbase import checklist, files, tables
+from db.importers.fishbase import batch_with_growth, checklist, files, tables
 from db.importers.loading import ImportSummary, load
 from db.importers.pinned import PinnedFile
 from db.importers.request import ImportFile
@@ -26,7 +25,7 @@ from db.names.resolver import Resolver
 from db.records import queries
 from db.records.filters import Filter
 from db.spreadsheets import Limits, ReadOptions
-from db.versioning.revisions import Revision, Signature, revise
+from db.versioning.revisions import IMPORT_ACTION, Revision, Signature, revise
 from db.versioning.snapshot import Snapshot
 from estimators.refit.sample import Progress, no_progress
 from service.context import Context
@@ -189,15 +188,12 @@ def _has_fishbase(snapshot: Snapshot) -> bool:
     """Whether it has every table, and not just a growth table that was imported by hand."""
     values = schema.life_history
     of_table = (values.c.row_key.startswith(f"{name}:") for name in _LIFE_HISTORY)
-    return all(
-        snapshot.connection.scalar(snapshot.select(values, values.c.id).where(each).limit(1))
-        for each in of_table
-    )
+    live = snapshot.select(values, values.c.id).where(~values.c.retracted).limit(1)
+    return all(snapshot.connection.scalar(live.where(each)) for each in of_table)
 
 
 def _fishbase(_: Context, inputs: _Inputs) -> Work:
-    batch = Batch(_FISHBASE_2021, [], keeps_rows_without_m=True)
-    batch.identity_column, taxa = tables.IDENTITY_COLUMN, inputs.names.taxa()
+    batch, taxa = batch_with_growth(_FISHBASE_2021, [], []), inputs.names.taxa()
     for kind in tables.KINDS:
         table = files.read(inputs.fishbase[kind.name], kind.name, ReadOptions(), Limits())
         rows, notes = tables.rows_of(kind, table, taxa)

@@ -8,6 +8,7 @@ from pydantic import Field
 from db import schema
 from db.records import queries
 from db.records.quality import OVERALL, settled_by_method
+from db.records.sharing import knowledge_of
 from db.schema import Row, Versioned
 from db.versioning import history
 from db.versioning.history import Difference
@@ -26,6 +27,7 @@ class Revision(Reply):
     approved_by: str | None
     action: str
     reason: str
+    reverts: int | None = Field(description="The revision that this one undoes.")
 
 
 class HistoryEntry(Reply):
@@ -61,6 +63,7 @@ class Verdict(Reply):
     judge: str | None = None
     basis: str | None = None
     reason: str | None = None
+    from_record: int | None = Field(None, description="The linked record on which it was given.")
 
 
 class LinkedRecord(Reply):
@@ -92,7 +95,7 @@ def get_record(context: Context, record_id: int, request: AsOf) -> RecordDetail:
         return RecordDetail(
             **record,
             values=described_values(snapshot, values),
-            criteria=_verdicts(snapshot, record),
+            criteria=_verdicts(snapshot, record, estimate),
             linked=[LinkedRecord(**row) for row in same if row["id"] != record_id],
             link_basis=estimate["link_basis"],
             habitat_basis=snapshot.get(schema.population, record["population_id"])["habitat_basis"],
@@ -130,9 +133,14 @@ def described_values(snapshot: Snapshot, values: list[Row]) -> list[LifeHistoryV
     ]
 
 
-def _verdicts(snapshot: Snapshot, record: Row) -> list[Verdict]:
-    assessments = snapshot.rows_with(schema.assessment, "estimate_id", [record["id"]])
-    judged = {row["criterion"]: row for row in assessments}
+def _verdicts(snapshot: Snapshot, record: Row, estimate: Row) -> list[Verdict]:
+    # A release from before linked records shared their verdicts must show what it did.
+    shares = estimate if record["shared_basis"] else estimate | {"same_measurement": None}
+    judged = {
+        criterion: row
+        | {"from_record": row["estimate_id"] if row["estimate_id"] != record["id"] else None}
+        for criterion, row in knowledge_of(snapshot, [shares])[record["id"]].assessments.items()
+    }
     names = {OVERALL: "As a whole"} | {number: each.name for number, each in CRITERIA.items()}
     verdicts = []
     for number, name in names.items():

@@ -99,12 +99,12 @@ def list_records(context: Context, wanted: Filter, request: RecordsRequest) -> R
 
 
 def records_csv(context: Context, wanted: Filter, request: Sorting) -> Download:
-    """Give every record that passes the filter, as CSV."""
+    """Give every record that passes the filter, as CSV. It can be edited and brought back."""
 
     def chunks() -> Generator[bytes]:
         with context.reading_for(wanted) as snapshot:
             rows = queries.each(snapshot, wanted, request.sort)
-            yield from csv_chunks(queries.CSV_COLUMNS, map(queries.flattened, rows))
+            yield from csv_chunks((*queries.CSV_COLUMNS, "version"), map(queries.flattened, rows))
 
     return Download("records.csv", "text/csv", started(chunks()))
 

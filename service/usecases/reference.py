@@ -8,7 +8,7 @@ from pydantic import Field
 from db import schema
 from db.curation.change import Id
 from db.engine.database import fetch
-from db.errors import NotFoundError
+from db.errors import NotFoundError, listed, quoted
 from db.records import queries
 from db.records.filters import Filter, suffixes_of
 from db.schema import Versioned
@@ -17,6 +17,7 @@ from db.versioning.history import Differences
 from db.versioning.snapshot import Snapshot, release_named
 from db.vocabulary import CRITERIA, METHODS
 from db.vocabulary.fields import FIELDS, LONGEST_NAME
+from seeds import core
 from service.context import VERSION, Context
 from service.usecases.record_detail import HistoryEntry, Revision, history_entries
 from service.usecases.schema import AsOf, Listing, Paging, Reply, page_of
@@ -63,6 +64,8 @@ class SourcesRequest(PageAsOf):
 
 
 class Compilation(Reply):
+    id: int
+    version: int
     name: str
     citation: str | None
     doi: str | None
@@ -163,8 +166,28 @@ def list_compilations(context: Context, request: AsOf) -> Listing[Compilation]:
     with context.reading(request.release) as snapshot:
         counts = dict(queries.counts_by(snapshot, Filter(), "compilation"))
         rows = snapshot.rows(schema.compilation)
-    items = [Compilation(**row, n_records=counts.get(row["name"], 0)) for row in rows]
+    items = [
+        Compilation(**row, version=row["valid_from"], n_records=counts.get(row["name"], 0))
+        for row in rows
+    ]
     return Listing[Compilation](total=len(items), items=items)
+
+
+def compilation_id_for(context: Context, name: str) -> int:
+    """Find a compilation by its name."""
+    with context.reading() as snapshot:
+        ids = {row["name"]: row["id"] for row in snapshot.rows(schema.compilation)}
+    if name not in ids:
+        raise NotFoundError(
+            f"There is no compilation {quoted(name)}. There are: {listed(list(ids), 20)}.", "name"
+        )
+    return int(ids[name])
+
+
+def core_filter_name(context: Context) -> str | None:
+    """Give the name of the saved filter that the pages start from."""
+    with context.reading() as snapshot:
+        return core.name_in(snapshot)
 
 
 def list_saved_filters(context: Context, request: AsOf) -> Listing[SavedFilter]:

@@ -21,7 +21,6 @@ from db.versioning import history
 from db.versioning.history import Difference, Differences
 from db.versioning.snapshot import Snapshot, release_named
 from estimators.errors import FitError
-from seeds.loader import ACTION_PREFIX
 from service.context import Context
 from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitRequest
@@ -114,7 +113,7 @@ def citations(context: Context, request: AsOf) -> Download:
 def import_release(context: Context, path: Path) -> ReleaseDetail:
     """Fill an unused database from an exported release."""
     with context.database.write() as connection:
-        name = package_import.import_package(connection, path, ACTION_PREFIX)
+        name = package_import.import_package(connection, path)
     return get_release(context, name)
 
 

@@ -9,6 +9,7 @@ from db import schema
 from db.accounts import User
 from db.curation import proposals
 from db.curation.change import Text
+from db.curation.corrections import CorrectFromTable
 from db.curation.record_changes import ImportRecords
 from db.errors import ConflictError, NotFoundError
 from db.schema import Row
@@ -93,12 +94,14 @@ def confirm_draft(context: Context, user: User, proposal_id: int, propose: bool 
     return Outcome(status="proposed", proposal_id=proposal_id, **dict(preview))
 
 
-def drafted_import(context: Context, user: User, proposal_id: int) -> tuple[ImportRecords, Upload]:
+def drafted_import(
+    context: Context, user: User, proposal_id: int
+) -> tuple[ImportRecords | CorrectFromTable, Upload]:
     """Give the options and the file of one's own draft, to read it another way."""
     is_draft = get_proposal(context, proposal_id, user).status == "draft"
     with context.database.read() as connection:
         found = proposals.submission_of(connection, proposals.get(connection, proposal_id))
-    if not (is_draft and isinstance(found.change, ImportRecords)):
+    if not (is_draft and isinstance(found.change, ImportRecords | CorrectFromTable)):
         raise ConflictError(f"Proposal {proposal_id} is not the draft of an import.", "id")
     return found.change, Upload(found.change.filename, found.files["file"])
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -13,12 +13,14 @@ from db import schema
 from db.errors import listed
 from db.records import queries
 from db.records.filters import Filter
+from db.records.studies import STUDY_COLUMNS, repeats_of_a_study
 from db.versioning.snapshot import Snapshot
 from db.vocabulary import TERMS
 from db.vocabulary.fields import FIELDS
 from estimators.warnings import CodedWarning
+from seeds import core
 from service.usecases.filter_warnings import filter_warnings
-from service.usecases.schema import Reply
+from service.usecases.schema import Reply, rows_of
 
 # What a fit leaves out by default, and can be told to keep.
 Include = Literal["indirect", "unknown_method", "captive", "rejected", "duplicates"]
@@ -27,7 +29,7 @@ Include = Literal["indirect", "unknown_method", "captive", "rejected", "duplicat
 Exclusion = tuple[str, str, "pd.Series[bool]"]
 
 _IDS_SHOWN = 200
-_LONG_TEXT = ("citation", "doi", "notes", "doubt", "common_name", "species_printed")
+_LONG_TEXT = ("citation", "doi", "notes", "doubt", "common_name", "species_printed", "shared_basis")
 FIT_COLUMNS = [
     *(name for name in FIELDS if name not in _LONG_TEXT and not name.startswith("criterion_")),
     "preference",
@@ -60,6 +62,7 @@ class Selection:
     revision: int
     citations: dict[str, str | None]  # of the compilations in `frame`
     compilations_held: frozenset[str]  # all that the database has
+    core_name: str | None = None  # of the saved filter `core`, where the database has it
 
 
 def select_from(
@@ -70,15 +73,19 @@ def select_from(
     positive: Sequence[str] = (),
 ) -> Selection:
     """Select the usable records with M and each field of `needs`, above zero if in `positive`."""
-    expanded = wanted.expanded(snapshot)
-    # A species' one record is picked last, so that it is one that the model can use.
-    frame = queries.frame(snapshot, Filter(expanded.terms), FIT_COLUMNS)
+    expanded, core_name = wanted.expanded(snapshot), core.name_in(snapshot)
     left_out: list[LeftOut] = []
+    frame = _matching(snapshot, wanted, core_name, left_out)
     exclusions = [*_unsound(snapshot, frame), *gaps(frame, needs, positive)]
     frame = leave_out(frame, exclusions, left_out, include)
     repeats = frame["same_measurement"].notna() & frame.duplicated("same_measurement")
     exclusions = [("duplicates", "the same measurement as an earlier record", repeats)]
     frame = leave_out(frame, exclusions, left_out, include)
+    # The one record of a study or a species is picked last, so that the model can use it.
+    if expanded.one_per_study:
+        others = frame["id"].isin(repeats_of_a_study(rows_of(frame[list(STUDY_COLUMNS)])))
+        reason = "another record stands for the study"
+        frame = leave_out(frame, [("one_per_study", reason, others)], left_out)
     frame = frame.assign(group=_species_groups(frame))
     if expanded.one_per_species:
         spare = frame.sort_values(["preference", "id"], ascending=[False, True]).duplicated("group")
@@ -97,7 +104,23 @@ def select_from(
         revision=snapshot.revision,
         citations={name: held[name] for name in frame["compilation"].unique()},
         compilations_held=frozenset(held),
+        core_name=core_name,
     )
+
+
+def _matching(
+    snapshot: Snapshot, wanted: Filter, core_name: str | None, left_out: list[LeftOut]
+) -> pd.DataFrame:
+    """Read the records that pass the filter. Those that `core` leaves out go to `left_out`."""
+    others = tuple(name for name in wanted.subsets if name != core_name)
+    rest = replace(wanted, subsets=others).expanded(snapshot)
+    rest = Filter(rest.terms, without_juveniles=rest.without_juveniles)
+    frame = queries.frame(snapshot, rest, FIT_COLUMNS)
+    for code, keeps, reason in core.CONDITIONS if others != wanted.subsets else ():
+        if not keeps.one_per_study:
+            kept = queries.frame(snapshot, rest.narrowed(keeps), ["id"])["id"]
+            frame = leave_out(frame, [(f"core_{code}", reason, ~frame["id"].isin(kept))], left_out)
+    return frame
 
 
 def leave_out(

@@ -1,6 +1,6 @@
 import pytest
 
-from db.curation.duplicates import same_study
+from db.records.studies import same_study
 from tests.api_calls import add_record, applied, records, upload
 
 COD = {"species": "Gadus morhua", "m": 0.33, "source": "Garrod, 1967"}

@@ -49,6 +49,17 @@ def fill(context):
     kept = add_record(client, ann, species="Fictus rectus")["species_id"]
     applied(edit(client, ann, f"/species/{stray['species_id']}", "merge", into=kept))
 
+    table = "species,m,tmax\nFictus rectus,{},900\n"
+    disputed = applied(upload(client, ann, table.format(0.2), "disputed.csv"))["changes"]["items"][
+        0
+    ]
+    applied(edit(client, ann, f"/records/{disputed['id']}", m=0.25))
+    applied(upload(client, ann, table.format(0.3), "disputed.csv", existing="replace"))
+    odd = get(client, "/checks?kind=suspicious_value")["items"][-1]
+    applied(send(client, ann, "/dismissals", key=odd["key"]))
+    slip = applied(edit(client, ann, "/records/181", notes="A slip."))
+    applied(send(client, ann, f"/revisions/{slip['revision']}/revert"))
+
     for verdict in ("accept", "reject"):
         proposed = edit(client, bo, "/records/180", notes=f"To {verdict}.").json["proposal_id"]
         assert send(client, ann, f"/proposals/{proposed}/{verdict}").status_code == 200

@@ -19,7 +19,7 @@ from migrations import runner
 from service.context import Context
 from service.settings import Settings
 from service.usecases.backup import back_up, restore
-from tests.api_calls import API, add_record, applied, get, send
+from tests.api_calls import API, add_record, applied, edit, get, send
 from tests.conftest import client_for
 from tests.migrations.store_database import FOLDER, PREDICTIONS, checksum
 
@@ -34,6 +34,8 @@ def upgrade():
     op.create_table("later", sa.Column("id", sa.Integer, primary_key=True))
     {and_then}
 """
+PRESENT = "/records?compilation__ne=gislason2008"
+SHARED = ("version", "quality", "method", "method_kind", *(f"criterion_{n}" for n in range(1, 9)))
 
 
 def stored(name, ending):
@@ -61,9 +63,13 @@ def restored(name, databases, _folder):
 
 
 def assert_holds(found, expected, where):
-    """Later versions may add fields, and add to the end of a list, but change nothing."""
+    """Later versions may add fields, and add to the end of a list, but change nothing.
+
+    The exception is what a linked record now takes from its twin, in a revision of its own.
+    """
     if isinstance(expected, dict):
-        for key in expected.keys() - {"total", "revision"}:
+        is_shared = found.get("shared_basis") and "shared_basis" not in expected
+        for key in expected.keys() - {"total", "revision", *(SHARED if is_shared else ())}:
             assert_holds(found[key], expected[key], f"{where} {key}")
     elif isinstance(expected, list):
         if where == "/revisions items":  # newest first
@@ -78,6 +84,8 @@ def assert_whole(context, name):
     expected, client = json.loads(stored(name, "expected.json")), client_for(context)
     for path, reply in expected["replies"].items():
         assert_holds(get(client, path), reply, path)
+    present = expected["replies"][PRESENT]
+    assert_holds(get(client, f"{PRESENT}&revision={present['revision']}"), present, PRESENT)
     for path, digest in expected["checksums"].items():
         assert checksum(client, expected["fields"], path) == digest, path
     with context.database.read() as connection:
@@ -104,6 +112,26 @@ def test_a_stored_database_opens_whole(name, opened, databases, tmp_path):
         assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
     assert_whole(context, name)
     context.database.close()
+
+
+def test_an_upgrade_shares_verdicts_and_outdates_no_edit(tmp_path):
+    expected = json.loads(stored("0001", "expected.json"))
+    client = client_for(sqlite_file("0001", None, tmp_path).prepare())
+    before = next(row for row in expected["replies"][PRESENT]["items"] if row["same_measurement"])
+    path, token = f"/records/{before['id']}", expected["tokens of this database only"]["valid"]
+    assert (before["quality"], get(client, path)["quality"]) == ("unassessed", "accepted")
+    applied(edit(client, token, path, version=before["version"], notes="Read before the upgrade."))
+    assert get(client, "/records?subset=core")["total"] > 0
+
+
+def test_an_export_of_the_first_format_opens_whole(context, client, cli):
+    expected = json.loads(stored("0001", "expected.json"))
+    assert cli("import", FOLDER / "0001.export.zip").exit_code == 0
+    for path, digest in expected["checksums"].items():
+        assert checksum(client, expected["fields"], path) == digest, path
+    hashes = [each["content_hash"] for each in get(client, "/releases")["items"]]
+    assert hashes == [each["content_hash"] for each in expected["replies"]["/releases"]["items"]]
+    assert get(client, "/records?subset=core")["total"] > 0
 
 
 def test_the_newest_stored_database_has_something_in_every_table(tmp_path):

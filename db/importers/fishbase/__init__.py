@@ -46,9 +46,13 @@ def read(file: ImportFile) -> Batch:
         file_sha256=published.checksum(file.data),
         notes=f"{of_taxa}References are numbers only.",
     )
-    return Batch(
-        compilation, rows, notes, keeps_rows_without_m=True, identity_column=tables.IDENTITY_COLUMN
-    )
+    return batch_with_growth(compilation, rows, notes)
+
+
+def batch_with_growth(compilation: Compilation, rows: list[RecordRow], notes: list[str]) -> Batch:
+    """Make the batch of the growth table, or of all the tables together."""
+    batch = Batch(compilation, rows, notes, keeps_rows_without_m=True, repeats_m=True)
+    return replace(batch, identity_column=tables.IDENTITY_COLUMN)
 
 
 def _is_sealifebase(file: ImportFile, rows: list[RecordRow]) -> bool:

@@ -89,6 +89,12 @@ def selection_warnings(
     yield from selection.warnings
     yield from then_advice(selection, needs)
     yield from about_records(selection.frame, needs, pools_species)
+    if selection.core_name and selection.wanted and not selection.wanted.narrows:
+        yield CodedWarning(
+            "unfiltered",
+            "No filter was given, so juveniles, doubtful values and repeats of a study are in.",
+            f"The saved filter subset={selection.core_name} leaves them out.",
+        )
     for each in selection.left_out:
         if each.code.startswith("not_positive") or selection.wanted is None:
             yield CodedWarning("left_out", f"Left out {each.count} of the records: {each.reason}.")

@@ -149,10 +149,14 @@ def test_a_curators_work_outlives_the_edition(client, curator, ids):
     assert (two["retracted"], three["retracted"], three["quality"]) == (True, False, "rejected")
     assert (four["tmax"], four["tmat"]) == (None, 4)
     assert [studies(client)[130][name]["value"] for name in ("k", "tmax")] == [0.5, 25]
-    notes = " ".join(summary["notes"])
-    assert f"m of record {ids[1]} is now 0.5" in notes
-    assert "tmax of record" not in notes
-    assert f"lacks record {ids[3]}" in notes
+    conflicts = {
+        (each["record_id"], each["field"], each["in_file"]) for each in summary["conflicts"]
+    }
+    assert conflicts == {
+        (ids[1], "m", "0.5"),
+        (ids[4], "tmax", "21"),
+        (ids[3], "retracted", "absent"),
+    }
 
 
 def test_a_row_that_an_edition_dropped_comes_back_with_the_next(client, curator, ids):

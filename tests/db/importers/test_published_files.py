@@ -149,7 +149,7 @@ def test_only_fishbases_direct_wild_estimates_enter_a_fit(full_client):
     fit = get(full_client, "/fits/k_proportional?compilation=fishbase")
     left_out = {each["code"]: each["count"] for each in fit["left_out"]}
     assert (left_out["indirect"], left_out["unknown_method"]) == (384, 196)
-    assert fit["n"] == 366 - left_out["captive"]
+    assert fit["n"] == 366 - left_out["captive"] - left_out["duplicates"]
 
 
 def test_fishbases_numbers_arrive_and_its_other_rows_are_kept(full_client, full_context):

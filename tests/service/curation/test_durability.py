@@ -19,7 +19,7 @@ from service.cli import main
 def wait(*_):
     print("written", flush=True)
     time.sleep(600)
-loading.link_new_records = wait
+loading.duplicates.link_new_records = wait
 sys.argv = ["natmort", "import", sys.argv[1]]
 main()
 """

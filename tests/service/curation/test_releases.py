@@ -180,7 +180,7 @@ def test_an_export_never_overwrites_users_work(client, curator, cli, tmp_path, c
     ("name", "old", "new", "message"),
     [
         ("history/estimate_version.csv", b",2.1,", b",2.2,", "has been altered"),
-        ("datapackage.json", b'"format": 1', b'"format": 99', "Upgrade natmort"),
+        ("datapackage.json", b'"format": 2', b'"format": 99', "Upgrade natmort"),
         ("datapackage.json", b'"natmort": {', b'"other": {', "not a whole natmort export"),
     ],
 )

@@ -3,6 +3,7 @@ import io
 import pytest
 
 from db import accounts
+from tests.api_calls import add_record, applied, edit, upload
 from tests.service.pages.visitor import Visitor
 
 EDIT = "/curate/records/1/edit"
@@ -146,3 +147,84 @@ def test_revoking_a_token_signs_out_but_keeps_the_open_form(as_curator, context)
     assert (page.status, dict(page.fields)["m"]) == (401, "2.2")
     assert as_curator.api("/records/1")["m"] == 2.1
     assert as_curator.open(EDIT).url.startswith("/sign-in")
+
+
+def test_a_proposal_has_its_warnings_at_the_top(context):
+    visitor = Visitor(context, "contributor")
+    form = visitor.open("/curate/records/new")
+    typed = {"species": "Gadus morhua", "m": "0.2", "linf_cm": "856", "reason": "A test."}
+    text = visitor.send(form, action="propose", **typed).one("main").text
+    assert text.index("Check these numbers") < text.index("linf_cm = 856") < text.index("Reason")
+
+
+def test_the_history_page_reverts_after_a_preview(context):
+    visitor = Visitor(context, "curator")
+    for m in ("0.7", "0.8"):
+        visitor.send(visitor.open("/curate/records/1/edit"), m=m, reason="A slip.", action="save")
+    last = visitor.api("/health")["revision"]
+    assert f"revision {last} (correct record" in visitor.open(f"/history/{last - 1}/revert").text
+    form = visitor.open(visitor.open(f"/history/{last}").href("Revert"))
+    assert [each.text for each in form.one(id="preview").all("del", "ins")] == ["0.8", "0.7"]
+    assert f"It undoes revision {last}" in visitor.send(form, reason="Wrong.", action="save").text
+    assert visitor.api("/records/1")["m"] == 0.7
+
+
+@pytest.mark.parametrize(("action", "linked"), [("link", True), ("dismiss", False)])
+def test_suspected_duplicates_are_settled_side_by_side(context, client, curator, action, linked):
+    pair = [add_record(client, curator, compilation=name) for name in ("one", "other")]
+    visitor = Visitor(context, "curator")
+    page = visitor.open("/curate/checks?kind=duplicate")
+    assert [each.text for each in page.one("thead").all("a")] == [f"Record {e['id']}" for e in pair]
+    assert page.href("CSV") == "/csv/checks.csv?kind=duplicate"
+    assert "found nothing" in visitor.send(page, action=action, reason="Read both.").text
+    assert bool(visitor.api(f"/records/{pair[0]['id']}")["linked"]) is linked
+
+
+def test_a_conflict_is_settled_among_the_checks(context, client, curator):
+    applied(upload(client, curator, "species,m,tmax\nSolea solea,0.2,20\n"))
+    applied(edit(client, curator, "/records/175", m=0.25))
+    applied(upload(client, curator, "species,m,tmax\nSolea solea,0.3,20\n", existing="replace"))
+    visitor = Visitor(context, "curator")
+    page = visitor.open("/curate/checks")
+    assert "has m 0.25 here, and 0.3 in the file" in page.text
+    visitor.send(page, action="file", reason="Theirs is newer.")
+    assert visitor.api("/records/175")["m"] == 0.3
+
+
+def test_a_source_is_judged_and_a_licence_corrected_from_their_pages(context):
+    visitor = Visitor(context, "curator")
+    form = visitor.open(visitor.open("/sources/1").href("Judge all"))
+    visitor.send(form, criterion_4="fail", reason="Its authors doubt it.", action="save")
+    assert {row["quality"] for row in visitor.api("/records?source_id=1")["items"]} == {"rejected"}
+    form = visitor.open(visitor.open("/releases").href("Edit"))
+    visitor.send(form, licence="CC-BY-NC-4.0", reason="Asked.", action="save")
+    assert visitor.api("/compilations")["items"][0]["reuse"] == "non-commercial"
+
+
+def test_corrections_are_previewed_and_then_saved(context):
+    visitor = Visitor(context, "curator")
+    edited = visitor.client.get("/csv/records.csv?id=1").data.replace(b"demersal", b"reef")
+    form = visitor.open(visitor.open("/curate").href("Correct in a spreadsheet"))
+    preview = visitor.send(form, file=(io.BytesIO(edited), "records.csv"))
+    assert [each.text for each in preview.all("ins")] == ["reef"]
+    visitor.send(preview, action="confirm")
+    assert visitor.api("/records/1")["habitat"] == "reef"
+
+
+def test_the_workbench_keeps_what_was_typed_when_someone_was_first(context, client, curator):
+    visitor = Visitor(context, "curator")
+    page = visitor.open("/curate/judge?record=164")
+    applied(edit(client, curator, "/records/164", "assess", criterion=4, verdict="pass"))
+    again = visitor.send(page, criterion_3="fail", reason="Too few fish.")
+    assert (again.status, dict(again.fields)["criterion_3"]) == (409, "fail")
+    visitor.send(again)
+    verdicts = visitor.api("/records/164")["criteria"]
+    assert [(each["verdict"], each["reason"]) for each in verdicts[3:5]] == [
+        ("fail", "Too few fish."),
+        ("pass", "A test."),
+    ]
+
+
+@pytest.mark.parametrize("address", ["/explore", "/refit"])
+def test_the_pages_start_from_core(context, address):
+    assert "subset=core" in Visitor(context).open(address).url

@@ -4,6 +4,7 @@ import csv
 import math
 import re
 import zipfile
+from contextlib import contextmanager
 from threading import Thread
 from xml.etree import ElementTree
 
@@ -13,6 +14,7 @@ from werkzeug.serving import make_server
 
 from benchmarks.serving import Server
 from service.app import create_app
+from tests.api_calls import applied, records, upload
 from tests.conftest import THEN
 from tests.mirror import mirror_of_all
 from tests.service.pages.hostile import ATTACK, add_hostile_record, pages_showing
@@ -48,6 +50,12 @@ def faults():
 
 @pytest.fixture
 def page(browser, app, faults):
+    with served(browser, app, faults) as page:
+        yield page
+
+
+@contextmanager
+def served(browser, app, faults):
     server = make_server("127.0.0.1", 0, app, threaded=True)
     server.daemon_threads = False  # so that closing waits for work that still uses the database
     Thread(target=server.serve_forever).start()
@@ -259,3 +267,35 @@ def test_a_new_user_needs_no_terminal_after_starting_the_server(browser, databas
         page.locator("button.primary").click()
         expect(page.get_by_role("status").last).to_contain_text("Saved as revision")
         expect(page.locator("h1")).to_contain_text("Sebastes pinniger")
+
+
+def test_ten_records_are_fully_judged_by_key_in_ten_submissions(page, context, client, curator):
+    rows = "".join(f"Fictus number{'abcdefghij'[n]},{4 / (n + 3)},{n * n + 3}\n" for n in range(10))
+    applied(upload(client, curator, f"species,m,tmax\n{rows}", method="tagging"))
+    page.goto("/sign-in")
+    page.get_by_label("Token").fill(token_for(context, "Ann", "curator"))
+    press_enter(page)
+    page.goto("/curate/judge?compilation=mine")
+    posts = []
+    page.on("request", lambda request: request.method == "POST" and posts.append(request.url))
+    for done in range(10):
+        expect(page.locator("#progress")).to_contain_text(f"{done} of 10 measurements judged")
+        expect(page.locator("[name=criterion_3]:focus")).to_have_count(1)
+        page.keyboard.type("ppf" if done % 2 else "a")
+        page.keyboard.type("Read the paper.")
+        page.keyboard.press("Enter")
+    expect(page.get_by_text("Every record of this selection has been judged.")).to_be_visible()
+    judged = records(client, "compilation=mine")
+    assert sorted(row["criterion_7"] for row in judged) == ["fail"] * 5 + ["pass"] * 5
+    assert "unknown" not in {row[f"criterion_{n}"] for row in judged for n in range(1, 9)}
+    assert len(posts) == 10
+
+
+def test_explore_shows_every_column_on_a_laptop(browser, full_context, faults):
+    with served(browser, create_app(full_context), faults) as page:
+        page.set_viewport_size({"width": 1366, "height": 768})
+        for query in ("", "?compilation=fishbase&sort=-m", "?compilation=then2015"):
+            page.goto(f"/explore{query}")
+            table = page.get_by_role("region", name="Records")
+            assert {"Method", "Quality"} <= set(table.locator("thead th").all_inner_texts())
+            assert table.evaluate("box => box.scrollWidth <= box.clientWidth"), query

@@ -87,7 +87,7 @@ def _value(control):
     if control.tag == "textarea":
         return re.sub("\r?\n", "\r\n", control.raw_text)
     if control["type"] == "file" or (
-        control["type"] == "checkbox" and "checked" not in control.attributes
+        control["type"] in ("checkbox", "radio") and "checked" not in control.attributes
     ):
         return None
     return control.attributes.get("value", "")

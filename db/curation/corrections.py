@@ -1,0 +1,227 @@
+"""Correcting records in a spreadsheet: a download of them, with some cells changed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+from db import schema
+from db.curation import records, verdicts
+from db.curation.change import Change, Remarks, Result, has_changed
+from db.curation.record_changes import EDITABLE
+from db.errors import ConflictError, Fault, InvalidInputError, RefusedError, quoted, refuse_if_any
+from db.importers.request import ImportOptions, InputCheck
+from db.importers.rows import Citation
+from db.importers.table_columns import COLUMNS, source_column
+from db.importers.table_terms import says_unknown, term_for
+from db.records.derive import derive_records
+from db.records.edited_cells import edited_fields, versions_of, whole_number
+from db.records.quality import OVERALL, settled_by_method
+from db.schema import Row
+from db.spreadsheets import Limits, ReadOptions, Table, read_table
+from db.spreadsheets import Row as TableRow
+from db.spreadsheets.unread import refuse_possible_inputs
+from db.versioning.revisions import Revision
+from db.vocabulary import METHODS
+from db.vocabulary.fields import FIELDS, PARAMETERS
+
+_COLUMNS = [
+    replace(each, required=each.name == "id") for each in COLUMNS if each.name != "growth_source"
+]
+_PARAMETER_OF = {source_column(name): name for name in PARAMETERS}
+_CITING = ("source", "citation", "doi")
+_OF_THE_SPECIES = ("genus", "family", "order", "class", "common_name")
+_CRITERIA = {f"criterion_{number}": number for number in range(1, 9)}
+_OVERALL_VERDICT = {"accepted": "pass", "rejected": "fail", "unassessed": "unknown"}
+_WRITTEN = {*EDITABLE, *_PARAMETER_OF, *_CITING, *_CRITERIA, "quality", "retracted"}
+_OPTIONS = {*ReadOptions.model_fields, "compilation", "skip_bad_rows"}
+
+
+class CorrectFromTable(Change):
+    """The changed cells of a table of records, as one revision."""
+
+    action = "corrections"
+
+    filename: str
+    options: ImportOptions
+
+    def prepared(
+        self, target: int, files: Mapping[str, bytes], limits: Limits, check: InputCheck
+    ) -> Callable[[Revision], Result]:
+        for name in sorted(self.options.model_dump(exclude_defaults=True).keys() - _OPTIONS):
+            raise InvalidInputError(f"{name} does not go with corrections.", name)
+        table = read_table(files["file"], _COLUMNS, self.options, limits)
+        refuse_possible_inputs(table, _COLUMNS)
+        return lambda revision: self._correct(revision, table)
+
+    def _correct(self, revision: Revision, table: Table) -> Remarks:
+        edits, faults, stale = _edits(revision, table, self.options.compilation)
+        if stale and not faults and not self.options.skip_bad_rows:
+            try:
+                refuse_if_any(stale)
+            except InvalidInputError as error:
+                advice = " Download those rows again, or give skip_bad_rows (--skip-bad-rows)."
+                raise ConflictError(f"{error}{advice}", "version", stale) from None
+        faults += stale
+        for record_id, (row, values) in edits.items():
+            try:
+                with revision.attempt():
+                    _apply(revision, record_id, values, self.reason)
+            except RefusedError as error:
+                header = table.fields.get(error.field or "", error.field)
+                cause = error.faults[0].message if error.faults else str(error)
+                faults.append(Fault(cause, header, row.number))
+        faults.sort(key=lambda fault: fault.row or 0)
+        if not (self.options.skip_bad_rows and revision.changed):
+            refuse_if_any(faults)
+        notes = [*(f"Skipped {fault}" for fault in faults), *table.notes]
+        return Remarks(notes=notes, reading=table.reading)
+
+
+def _edits(
+    revision: Revision, table: Table, compilation: str | None
+) -> tuple[dict[int, tuple[TableRow, Row]], list[Fault], list[Fault]]:
+    """The new values by record, the faults, and the rows whose records have changed meanwhile."""
+    versions = versions_of(revision, (whole_number(row, "id") for row in table.rows))
+    edits, faults, stale = {}, [], []
+    first_row: dict[int, int] = {}
+    for row in table.rows:
+        number = whole_number(row, "id") or 0
+        if cause := _why_no_record(row, versions.get(number), compilation, first_row.get(number)):
+            faults.append(Fault(cause, table.fields["id"], row.number))
+            continue
+        first_row[number] = row.number
+        fields, conflict = _edited_and_conflict(revision, table, row, versions[number])
+        values, causes = _values(table, row, fields)
+        if conflict:
+            stale.append(Fault(conflict, row=row.number))
+        elif causes:
+            faults += causes
+        elif values:
+            edits[number] = row, values
+    return edits, faults, stale
+
+
+def _why_no_record(
+    row: TableRow, versions: Sequence[Row] | None, compilation: str | None, earlier: int | None
+) -> str | None:
+    if shifted := next((fault.message for fault in row.faults if fault.field is None), None):
+        return shifted
+    if row.text("id") is None:
+        return "the row has no id. Add new records with an ordinary import"
+    if not versions:
+        return f"there is no record {quoted(row.text('id') or '')}"
+    if compilation not in (None, versions[-1]["compilation"]):
+        return f"the record is not of {compilation}"
+    if "version" in row.values and whole_number(row, "version") not in [
+        each["version"] for each in versions
+    ]:
+        return "the record has never had this version. Is the table from another database?"
+    return f"row {earlier} is of the same record" if earlier else None
+
+
+def _edited_and_conflict(
+    revision: Revision, table: Table, row: TableRow, versions: Sequence[Row]
+) -> tuple[list[str], str | None]:
+    now, version = versions[-1], whole_number(row, "version")
+    fields = edited_fields(table, row, now)
+    if version is None:
+        # A cell that is as the record once was may be an edit, or merely out of date.
+        unedited = (set(fields) - set(edited_fields(table, row, each)) for each in versions[:-1])
+        if old := sorted(set().union(*unedited)):
+            return (
+                fields,
+                f"record {now['id']} had this {old[0]} before a change, and the row has no version",
+            )
+        return fields, None
+    as_read = next(each for each in versions if each["version"] == version)
+    fields = [name for name in edited_fields(table, row, as_read) if name in fields]
+    if fields and has_changed(revision, schema.record, now["id"], now["version"], version):
+        return (
+            fields,
+            f"record {now['id']} was changed since, in revision {now['version']}",
+        )
+    return fields, None
+
+
+def _values(table: Table, row: TableRow, fields: Sequence[str]) -> tuple[Row, list[Fault]]:
+    """Read the edited cells. A blank one makes its field unknown."""
+    values, faults = {}, []
+    for name in fields:
+        header = table.fields[name]
+        if unread := [fault for fault in row.faults if fault.field == header]:
+            faults += unread
+            continue
+        try:
+            values[name] = _value(row, name, renames="species" in fields)
+        except InvalidInputError as error:
+            faults.append(row.fault(str(error), header))
+    return {
+        name: value for name, value in values.items() if name not in ("genus", "common_name")
+    }, faults
+
+
+def _value(row: TableRow, name: str, renames: bool) -> object:
+    cell = row.values.get(name)
+    if name in _OF_THE_SPECIES and not renames:
+        raise InvalidInputError("this belongs to the species, so correct it there")
+    if name not in _WRITTEN and name not in _OF_THE_SPECIES:
+        raise InvalidInputError("the database works this out, so it cannot be edited")
+    if cell is None:
+        return None
+    if cell.low is not None:
+        raise InvalidInputError("give one number, not a range")
+    terms = ("true", "false") if name == "retracted" else name in FIELDS and FIELDS[name].terms
+    if cell.text is None or not terms:
+        return cell.number if cell.text is None else cell.text
+    plain = cell.text.lower().replace(" ", "_")
+    term = plain if plain in terms else name in EDITABLE and term_for(name, cell.text)
+    if not term and not says_unknown(cell.text):
+        raise InvalidInputError(f"{quoted(cell.text)} is not one of {', '.join(terms)}")
+    return term or None
+
+
+def _apply(revision: Revision, record_id: int, values: Row, reason: str) -> None:
+    sources = {
+        _PARAMETER_OF[name]: label for name, label in values.items() if name in _PARAMETER_OF
+    }
+    # A value that is withdrawn takes its source with it.
+    sources = {
+        name: label for name, label in sources.items() if label or values.get(name, 0) is not None
+    }
+    records.correct(
+        revision, record_id, {n: v for n, v in values.items() if n in EDITABLE}, sources
+    )
+    if values.keys() & set(_CITING):
+        _cite(revision, record_id, values)
+    if "retracted" in values:
+        revision.update(schema.estimate, {record_id: {"retracted": values["retracted"] == "true"}})
+    method, judged = verdicts.method_of(revision, record_id), {}
+    for name in (name for name in _CRITERIA if name in values):
+        criterion, verdict = _CRITERIA[name], values[name] or "unknown"
+        if not (cause := verdicts.why_refused(method, criterion, verdict)):
+            judged[criterion] = verdict
+        elif verdict != settled_by_method(METHODS[method], criterion):
+            raise InvalidInputError(cause, name)
+    verdicts.give(revision, record_id, judged, reason, "curator")
+    if "quality" in values:
+        _set_quality(revision, record_id, values["quality"], reason)
+
+
+def _cite(revision: Revision, record_id: int, values: Row) -> None:
+    label = values.get("source", revision.get(schema.record, record_id)["source"])
+    citation, doi = values.get("citation"), values.get("doi")
+    if "source" not in values and not (label and all(values.get(n, True) for n in _CITING)):
+        raise InvalidInputError("this belongs to the source, so correct it there", "citation")
+    records.cite(revision, record_id, Citation(label, citation, doi) if label else None)
+
+
+def _set_quality(revision: Revision, record_id: int, quality: str | None, reason: str) -> None:
+    """Give a verdict on the record as a whole, unless its criteria already come to that."""
+
+    def found() -> str:
+        return str(derive_records(revision, [record_id])[0]["quality"])
+
+    wanted = quality or "unassessed"
+    if found() != wanted:
+        verdicts.give(revision, record_id, {OVERALL: _OVERALL_VERDICT[wanted]}, reason, "curator")
+    if found() != wanted:
+        raise InvalidInputError(f"its criteria make it {found()}, so change those", "quality")
