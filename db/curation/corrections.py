@@ -91,11 +91,13 @@ def _edits(
         first_row[number] = row.number
         fields, conflict = _edited_and_conflict(revision, table, row, versions[number])
         values, causes = _values(table, row, fields)
-        if conflict:
+        # A term in other words, such as "Tagging and recapture", may be what is stored already.
+        is_as_stored = values.items() <= versions[number][-1].items()
+        if conflict and (causes or not is_as_stored):
             stale.append(Fault(conflict, row=row.number))
         elif causes:
             faults += causes
-        elif values:
+        elif not is_as_stored:
             edits[number] = row, values
     return edits, faults, stale
 

@@ -77,6 +77,8 @@ def conditions(selection: Query) -> list[tuple[str, str, str]]:
     """Each name and value of a filter, with its meaning. One that is refused stays as typed."""
 
     def in_words(name: str, value: str) -> str:
+        if name == "subset":
+            return f"Saved filter is {value}"
         parsed = attempt(lambda: Filter.parse([(name, value)])).value
         if parsed is None or not (parsed.terms or parsed.switched_on()):
             return f"{name} = {value}"

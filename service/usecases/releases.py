@@ -21,6 +21,7 @@ from db.versioning import history
 from db.versioning.history import Difference, Differences
 from db.versioning.snapshot import Snapshot, release_named
 from estimators.errors import FitError
+from seeds import loader
 from service.context import Context
 from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitRequest
@@ -114,6 +115,7 @@ def import_release(context: Context, path: Path) -> ReleaseDetail:
     """Fill an unused database from an exported release."""
     with context.database.write() as connection:
         name = package_import.import_package(connection, path)
+        loader.seed(connection)  # an export of an earlier version lacks the later steps
     return get_release(context, name)
 
 

@@ -85,7 +85,8 @@ def assert_whole(context, name):
     for path, reply in expected["replies"].items():
         assert_holds(get(client, path), reply, path)
     present = expected["replies"][PRESENT]
-    assert_holds(get(client, f"{PRESENT}&revision={present['revision']}"), present, PRESENT)
+    as_it_was = get(client, f"{PRESENT}&revision={present['revision']}")["items"]
+    assert_holds(as_it_was, present["items"], PRESENT)
     for path, digest in expected["checksums"].items():
         assert checksum(client, expected["fields"], path) == digest, path
     with context.database.read() as connection:

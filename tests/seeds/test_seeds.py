@@ -126,9 +126,10 @@ def test_every_saved_filter_runs_and_says_how_it_treats_unknowns(client):
     for saved in get(client, "/subsets")["items"]:
         totals[saved["name"]] = get(client, f"/records?subset={saved['name']}")["total"]
         assert "criteria" not in saved["name"] or "unknown" in saved["description"].lower()
+    assert 0 < totals.pop("core") < 174  # its rules are tested with the selections
     assert totals == {
         "then2015_paper": 0,
-        "gislason_criteria": 163,
+        "gislason_criteria": 163 + 10,  # Kenchington took ten values of M from Gislason's list
         "gislason_criteria_lenient": 174,
         "dureuil2021_criteria": 0,
         "dureuil2021_criteria_lenient": 11,

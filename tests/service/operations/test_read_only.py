@@ -26,7 +26,7 @@ pytestmark = on_unix
 MODES = {"file": (0o444, 0o755), "folder": (0o644, 0o555), "both": (0o444, 0o555)}
 PAGES = (
     "/?tmax=30",
-    "/explore",
+    "/explore?subset=core",
     "/refit?model=k_linear",
     "/species",
     "/records/1",

@@ -51,6 +51,12 @@ _CHANGES = {
     "/records/{id}/": {},
     "/records/{id}/assess": {"criterion": 3, "verdict": "pass"},
     "/records/{id}/link": {"other_id": 181},
+    "/records/{id}/judge": {"criterion_3": "pass"},
+    "/judgements": {"query": "source_id=1", "criterion_4": "pass"},
+    "/dismissals": {},
+    "/conflicts": {"keep": "file"},
+    "/revisions": {},
+    "/compilations": {"notes": "Seen."},
     "/values/{id}": {"value": 0.5},
     "/values/{id}/": {},
     "/sources": {"label": "Made up 2"},
@@ -64,6 +70,7 @@ _CHANGES = {
 _OTHER_PATH_PARTS = {
     "/saved-fits/": {"name": "longevity"},
     "/proposals/": {"id": 3},
+    "/compilations/": {"name": "kenchington2014"},
     "/records/{id}/link": {"id": 180},
     "/records/{id}/unlink": {"id": 179},
 }
@@ -86,7 +93,11 @@ def working_request(client, method, full_path):
         body = {"reason": "A test.", **_for(path, _CHANGES)}
         if not path.startswith("/proposals"):
             query = {"dry_run": "true"}  # so that the version stays right
-            if parts:
+            if path == "/dismissals":
+                body["key"] = client.get(f"{API}/checks").json["items"][-1]["key"]
+            elif path.startswith("/revisions"):
+                parts["id"] = client.get(f"{API}/health").json["revision"]
+            elif path.startswith(("/records/", "/values/", "/sources/", "/species/")):
                 thing = f"{API}/{path.split('/')[1]}/{parts['id']}"
                 body["version"] = client.get(thing).json["version"]
     media_type = "multipart/form-data" if "file" in body else "application/json"

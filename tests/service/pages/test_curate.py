@@ -172,7 +172,7 @@ def test_the_history_page_reverts_after_a_preview(context):
 @pytest.mark.parametrize(("action", "linked"), [("link", True), ("dismiss", False)])
 def test_suspected_duplicates_are_settled_side_by_side(context, client, curator, action, linked):
     pair = [add_record(client, curator, compilation=name) for name in ("one", "other")]
-    visitor = Visitor(context, "curator")
+    visitor = Visitor(context, "curator", "Ann")
     page = visitor.open("/curate/checks?kind=duplicate")
     assert [each.text for each in page.one("thead").all("a")] == [f"Record {e['id']}" for e in pair]
     assert page.href("CSV") == "/csv/checks.csv?kind=duplicate"
@@ -184,7 +184,7 @@ def test_a_conflict_is_settled_among_the_checks(context, client, curator):
     applied(upload(client, curator, "species,m,tmax\nSolea solea,0.2,20\n"))
     applied(edit(client, curator, "/records/175", m=0.25))
     applied(upload(client, curator, "species,m,tmax\nSolea solea,0.3,20\n", existing="replace"))
-    visitor = Visitor(context, "curator")
+    visitor = Visitor(context, "curator", "Ann")
     page = visitor.open("/curate/checks")
     assert "has m 0.25 here, and 0.3 in the file" in page.text
     visitor.send(page, action="file", reason="Theirs is newer.")
@@ -212,7 +212,7 @@ def test_corrections_are_previewed_and_then_saved(context):
 
 
 def test_the_workbench_keeps_what_was_typed_when_someone_was_first(context, client, curator):
-    visitor = Visitor(context, "curator")
+    visitor = Visitor(context, "curator", "Ann")
     page = visitor.open("/curate/judge?record=164")
     applied(edit(client, curator, "/records/164", "assess", criterion=4, verdict="pass"))
     again = visitor.send(page, criterion_3="fail", reason="Too few fish.")

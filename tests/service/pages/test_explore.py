@@ -2,16 +2,18 @@ import pytest
 
 from service.usecases import browsing
 
+EVERYTHING = "/explore?sort=species"
+
 
 def total(page):
     return int(page.one(id="total").text.split()[0])
 
 
 def test_a_facet_narrows_by_the_count_it_shows_and_can_be_undone(reader):
-    page = reader.open(reader.open("/explore").href("kenchington2014 11"))
+    page = reader.open(reader.open(EVERYTHING).href("kenchington2014 11"))
     assert total(page) == 11
     assert total(reader.open(page.href("gislason2008 163"))) == 174
-    assert reader.open(page.href("Compilation is kenchington2014")).url == "/explore"
+    assert reader.open(page.href("Compilation is kenchington2014")).url == EVERYTHING
 
 
 def test_the_form_keeps_conditions_that_it_has_no_control_for(reader):
@@ -28,12 +30,12 @@ def test_the_form_keeps_conditions_that_it_has_no_control_for(reader):
     [("ne", "3", "tmat__ne=3"), ("", "3", "tmat=3"), ("known", "", "tmat__isnull=false")],
 )
 def test_any_field_can_be_filtered_on(reader, test, value, query):
-    page = reader.send(reader.open("/explore"), where="tmat", test=test, value=value)
-    assert page.url == f"/explore?{query}"
+    page = reader.send(reader.open(EVERYTHING), where="tmat", test=test, value=value)
+    assert page.url == f"{EVERYTHING}&{query}"
 
 
 def test_sorting_and_paging(reader):
-    upwards = reader.open(reader.open("/explore").one(id="records").href("Kper year"))
+    upwards = reader.open(reader.open(EVERYTHING).one(id="records").href("Kper year"))
     downwards = reader.open(upwards.one(id="records").href("Kper year"))
     second = reader.open(downwards.href("Next"))
     shown = [row.one("a")["href"] for row in second.one(id="records").one("tbody").all("tr")]

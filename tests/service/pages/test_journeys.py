@@ -148,6 +148,7 @@ def test_predict_and_export_a_prior(page):
 
 def test_filter_refit_and_predict(page):
     page.goto("/explore")
+    follow(page, "Saved filter is core")
     follow(page, "gislason2008 163")
     expect(page.locator("#total")).to_have_text("163 records")
     follow(page, "Refit on this selection")
@@ -225,7 +226,7 @@ def test_hostile_text_is_inert_and_no_page_is_wider_than_a_phone(page, app, cont
         assert page.locator("main img, main script").count() == 0, url
         page.locator("details").evaluate_all("all => all.forEach(each => each.open = true)")
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, url
-    page.goto("/explore")
+    page.goto("/explore?sort=-m")
     drawing = ElementTree.parse(downloaded(page, page.locator("[data-save=svg]")))
     assert any(ATTACK in title.text for title in drawing.findall(".//{*}title"))
     assert not drawing.findall(".//{*}script")
@@ -275,6 +276,7 @@ def test_ten_records_are_fully_judged_by_key_in_ten_submissions(page, context, c
     page.goto("/sign-in")
     page.get_by_label("Token").fill(token_for(context, "Ann", "curator"))
     press_enter(page)
+    expect(page.get_by_text("Ann (curator)")).to_be_visible()
     page.goto("/curate/judge?compilation=mine")
     posts = []
     page.on("request", lambda request: request.method == "POST" and posts.append(request.url))

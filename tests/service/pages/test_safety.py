@@ -16,7 +16,7 @@ def test_every_form_that_posts_is_refused_without_its_token(as_curator):
         rule for rule in rules if rule.endpoint.startswith("pages.") and "POST" in rule.methods
     ]
     assert len(posted) >= 8
-    parts = {"kind": "records", "target": 1, "verb": "retract", "proposal_id": 1}
+    parts = {"kind": "records", "target": 1, "verb": "retract", "proposal_id": 1, "revision_id": 1}
     for rule in posted:
         url = rule.build({name: parts[name] for name in rule.arguments})[1]
         for data in ({}, {"csrf_token": "forged"}):

@@ -99,10 +99,10 @@ def token_for(context, name, role):
 
 
 class Visitor:
-    def __init__(self, context, role=None):
+    def __init__(self, context, role=None, name=None):
         self.client = create_app(context).test_client()
         if role:
-            self.send(self.open("/sign-in"), token=token_for(context, f"{role}-1", role))
+            self.send(self.open("/sign-in"), token=token_for(context, name or f"{role}-1", role))
 
     def open(self, url):
         return Page(self.client.get(url, follow_redirects=True))
