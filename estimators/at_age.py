@@ -1,6 +1,7 @@
 """M along a stock's growth curve, from the estimators by size or age."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -8,26 +9,45 @@ import numpy as np
 
 from estimators.errors import InputError
 from estimators.priors import interval
-from estimators.published import checks
+from estimators.published import checks, curves
 from estimators.published.accuracy import Accuracy
-from estimators.published.derivations import derive, trace
+from estimators.published.derivations import Derivation, derive, trace
 from estimators.published.estimator import Array, Estimator
 from estimators.published.inputs import SIZE_FIELDS as SIZE_FIELDS
-from estimators.published.inputs import as_columns
-from estimators.published.prediction import Stock, lacking
+from estimators.published.inputs import Mask, as_columns
+from estimators.published.prediction import ONLY_A_SHAPE, Stock, lacking, stock_doubts
 from estimators.published.results import Derived, Skipped
+from estimators.published.scoring import JUVENILE_LENGTH_FRACTION
 from estimators.warnings import CodedWarning
 
 Axis = Literal["age", "length_cm"]
+OLDEST_AGE = 999
+T0_IS_ZERO = CodedWarning(
+    "default_used", "t0 was not given and is taken as 0. M at young ages depends on it."
+)
+# Tried in turn for an unknown input. If the scaled curve is the same with both, that input cancels.
+_TRIAL_VALUES = (0.3, 0.4)
 
 
 @dataclass(frozen=True)
 class Reference:
-    """The ages or lengths over which a curve's mean is taken, and the M to scale that mean to."""
+    """The ages or lengths over which a curve's mean is taken, and the M to scale that mean to.
+
+    `log_sd` is the SD of ln `adult_m`, if that is known.
+    """
 
     axis: Axis
     values: Sequence[float]
     adult_m: float | None = None
+    log_sd: float | None = None
+
+    @property
+    def place(self) -> str:
+        """Where it lies, as in "ages 3 to 30"."""
+        first, last = self.values[0], self.values[-1]
+        if self.axis == "length_cm":
+            return f"{first:g} cm"
+        return f"age {first:g}" if first == last else f"ages {first:g} to {last:g}"
 
 
 @dataclass(frozen=True)
@@ -45,10 +65,13 @@ class Point:
 
 @dataclass(frozen=True)
 class Curve:
-    """`mean_m` is the mean over the reference, after the formula was multiplied by `scale`."""
+    """`mean_m` is the mean over the reference, after the formula was multiplied by `scale`.
+
+    There is no `scale` where the formula lacked an input that cancels in the scaling.
+    """
 
     estimator: str
-    scale: float
+    scale: float | None
     mean_m: float | None
     points: list[Point]
     warnings: list[str]
@@ -68,49 +91,93 @@ class GrowthPath:
         if errors := checks.find_errors(own):
             raise errors[0]
         completed, filled = derive(own)
-        self.doubts = checks.find_doubts(completed).get(0, {})
+        self.doubts = stock_doubts([stock], completed).get(0, {})
         self.derived = [
             Derived(r.field, float(completed[r.field][0]), r.formula) for r, _ in filled
         ]
-        given = {name: np.repeat(column, len(values)) for name, column in own.items()}
-        given[axis] = np.asarray(values, dtype=float) + (0.5 if mid_year and axis == "age" else 0)
-        self.columns, filled = derive(given)
+        self.columns, filled = self._columns_at(axis, values, {})
         self._applied = [rule for rule, _ in filled]
+
+    def _columns_at(
+        self, axis: Axis, values: Sequence[float], unless_known: Mapping[str, float]
+    ) -> tuple[dict[str, Array], list[tuple[Derivation, Mask]]]:
+        own = as_columns([{**unless_known, **self.stock.values}])
+        given = {name: np.repeat(column, len(values)) for name, column in own.items()}
+        later = 0.5 if self.mid_year and axis == "age" else 0
+        return derive(given | {axis: np.asarray(values, dtype=float) + later})
 
     def curve(
         self, estimator: Estimator, accuracy: Accuracy, reference: Reference | None = None
     ) -> Curve | Skipped:
         """Apply an estimator along the path, scaled to any reference, or say why it gives no M."""
-        if missing := [name for name in estimator.inputs if np.isnan(self.columns[name]).all()]:
-            return lacking(estimator, self._to_supply(missing))
-        m = estimator.evaluate_plausible(self.columns)
+        adult_m = reference and reference.adult_m
+        if estimator.is_shape and not adult_m:
+            return Skipped(estimator.id, ONLY_A_SHAPE, ["adult_m"])
+        unknown = self._unknown(estimator, reference if adult_m else None)
+        if (
+            needed := self._needed(estimator, reference, unknown)
+            if reference and adult_m
+            else unknown
+        ):
+            return lacking(estimator, needed)
+        m, mean = self._evaluate(estimator, reference, dict.fromkeys(unknown, _TRIAL_VALUES[0]))
         if np.isnan(m).all():
             return Skipped(estimator.id, "The formula gives no M for these inputs.", [])
 
-        mean, scale, log_sd = None, 1.0, accuracy.log_sd
-        warnings = self._warnings(estimator, m)
-        if reference:
-            path = GrowthPath(self.stock, reference.axis, reference.values, self.mid_year)
-            mean = _number(estimator.evaluate_plausible(path.columns).mean())
+        scale, log_sd, warnings = 1.0, accuracy.log_sd, self._warnings(estimator, m)
+        if reference and reference.axis == "age" and "t0" not in self.stock.values:
+            warnings.append(T0_IS_ZERO)
+        if reference and np.isnan(mean):
             undefined = "The formula gives no M at some of the reference ages or lengths."
-            if mean is None and reference.adult_m is not None:
+            if adult_m:
                 return Skipped(estimator.id, undefined, [])
-            if mean is None:
-                warnings.append(CodedWarning("no_estimate", undefined))
-            elif reference.adult_m is not None:
-                # The level is now the user's, so the estimator's error no longer describes it.
-                scale, mean, log_sd = reference.adult_m / mean, reference.adult_m, None
-        if log_sd is not None and accuracy.warning:
+            warnings.append(CodedWarning("no_estimate", undefined))
+        if reference and adult_m:
+            # The level is now that of the adult M, and so is the error.
+            scale, mean, log_sd = adult_m / mean, adult_m, reference.log_sd
+        elif log_sd is not None and accuracy.warning:
             warnings.append(accuracy.warning)
-        return Curve(estimator.id, scale, mean, self._points(m * scale, log_sd), warnings)
+        points = self._points(m * scale, log_sd)
+        return Curve(estimator.id, None if unknown else scale, _number(mean), points, warnings)
 
-    def _to_supply(self, missing: list[str]) -> list[str]:
-        """A size cannot be typed in for a whole curve, so name what it would be derived from."""
-        growth = ("linf_cm", "k", "t0")
-        weight = ("lw_a", "lw_b", *(growth if self.axis == "age" else ()))
-        sources = {"age": growth, "length_cm": growth, "weight_g": weight}
-        wanted = dict.fromkeys(s for name in missing for s in sources.get(name, (name,)))
-        return [name for name in wanted if np.isnan(self.columns[name]).all()] or missing
+    def _evaluate(
+        self, estimator: Estimator, reference: Reference | None, trial: Mapping[str, float]
+    ) -> tuple[Array, float]:
+        """M along the path and its mean over the reference, with trial values of unknown inputs."""
+        evaluate = estimator.evaluate if trial else estimator.evaluate_plausible
+        m = evaluate(self._columns_at(self.axis, self.values, trial)[0])
+        if not reference:
+            return m, np.nan
+        columns, _ = self._columns_at(reference.axis, reference.values, {"t0": 0.0, **trial})
+        return m, float(evaluate(columns).mean())
+
+    def _needed(self, estimator: Estimator, reference: Reference, unknown: list[str]) -> list[str]:
+        """Those of the unknown inputs that do not cancel when the curve is scaled."""
+
+        def shape(changed: Sequence[str]) -> Array:
+            trial = {name: _TRIAL_VALUES[name in changed] for name in unknown}
+            m, mean = self._evaluate(estimator, reference, trial)
+            return m / mean
+
+        if not unknown or np.isnan(first := shape([])).all():
+            return unknown
+        return [n for n in unknown if not np.allclose(shape([n]), first, 1e-10, 0, equal_nan=True)]
+
+    def _unknown(self, estimator: Estimator, reference: Reference | None) -> list[str]:
+        """The inputs to supply. For a size, those are the ones that it would be derived from."""
+        growth, found = ("linf_cm", "k", "t0"), []
+        paths = [(self.axis, self.columns)]
+        if reference:
+            paths.append(
+                (reference.axis, self._columns_at(reference.axis, reference.values, {"t0": 0.0})[0])
+            )
+        for axis, columns in paths:
+            weight = ("lw_a", "lw_b", *(growth if axis == "age" else ()))
+            sources = {"age": growth, "length_cm": growth, "weight_g": weight}
+            missing = [name for name in estimator.inputs if np.isnan(columns[name]).all()]
+            wanted = (source for name in missing for source in sources.get(name, (name,)))
+            found += [name for name in wanted if np.isnan(columns[name]).all()]
+        return list(dict.fromkeys(found))
 
     def _warnings(self, estimator: Estimator, m: Array) -> list[str]:
         traced = trace(estimator.uses, self._applied)
@@ -123,6 +190,8 @@ class GrowthPath:
         if np.isnan(m).any():
             text = f"The formula gives no M at {self._places(np.isnan(m))}."
             warnings.append(CodedWarning("no_estimate", text))
+        known = [name for name in estimator.uses if not np.isnan(self.columns[name]).all()]
+        warnings += checks.default_warnings(estimator, known)
         return warnings + checks.standing_warnings(estimator, self.stock.taxonomy)
 
     def _places(self, rows: np.ndarray) -> str:
@@ -146,6 +215,27 @@ def survivorship(m_at_age: Array) -> Array:
     alive = np.full(len(m_at_age), np.nan)
     alive[first:] = np.exp(-np.concatenate([[0.0], np.cumsum(m_at_age[first:-1])]))
     return alive
+
+
+def grown_age(stock: Mapping[str, float]) -> float:
+    """Give the maximum age, or else the age at 99% of Linf. NaN if neither is known."""
+    columns = as_columns([{"t0": 0.0, **stock}])
+    with np.errstate(all="ignore"):
+        grown = curves.age_at_fraction(curves.GROWN, columns["k"], columns["t0"])[0]
+    # An impossible input is refused later, with the others.
+    return float(np.clip(stock.get("tmax", grown), 0, OLDEST_AGE))
+
+
+def adult_ages(stock: Mapping[str, float]) -> list[float]:
+    """List the whole ages from maturity, or else from half of Linf, to the `grown_age`."""
+    columns, _ = derive(as_columns([{"t0": 0.0, **stock}]))
+    first, last = columns["tmat"][0], grown_age(stock)
+    if np.isnan(first):
+        first = curves.age_at_fraction(JUVENILE_LENGTH_FRACTION, columns["k"], columns["t0"])[0]
+    if np.isnan(first + last):
+        raise InputError("Give k, or the ages to scale over: mean_from_age and mean_to_age.", "k")
+    last = max(math.floor(last), 1)
+    return age_range(min(max(math.ceil(first), 1), last), last, "tmat")
 
 
 def age_range(first: int, last: int, field: str) -> list[float]:

@@ -1,20 +1,19 @@
 """From stocks to recommended estimates and priors, given the records of a database."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from estimators.errors import InputError
-from estimators.priors import Prior
-from estimators.published import ESTIMATORS, Estimator
+from estimators.published import ESTIMATORS, Estimator, max_age
 from estimators.published.accuracy import Accuracy, Evidence
 from estimators.published.inputs import INPUTS, SPREAD_FIELDS
-from estimators.published.pooling import Pooled, pool_estimates
 from estimators.published.prediction import Stock, predict_stocks
 from estimators.published.recommendation import CANDIDATES, HEADLINE, Recommendation, recommend
 from estimators.published.results import Estimate, Skipped, StockResult
+from estimators.published.taxa import FISH
 from estimators.taxonomic import TAXONOMIC
 from estimators.taxonomic.recommendation import Outcome, Recommender, TaxonomicReport
 from estimators.taxonomy import RANKS, TAXON_FIELDS, Background, normalised
@@ -23,6 +22,11 @@ from estimators.warnings import CodedWarning
 NO_INPUT = "Give at least one input, such as tmax, or k and linf_cm."
 _NOTHING_APPLIES = CodedWarning(
     "no_estimate", "These inputs give no estimate to recommend. Give tmax, or k and linf_cm."
+)
+_NO_FISH = CodedWarning(
+    "other_taxa",
+    "This stock is not a fish, and natmort recommends only for fishes.",
+    "Name an estimator that suits it, such as hoenig1983_molluscs or hoenig1983_combined.",
 )
 _NUMBERS = frozenset((*INPUTS, *SPREAD_FIELDS))
 _COLUMNS = ("recommended", "m", "low", "high", "log_sd", "warnings", "error", "advice")
@@ -45,6 +49,7 @@ class Predictor:
     def __init__(self, records: pd.DataFrame, background: Background) -> None:
         self.evidence = Evidence(records)
         self._taxonomic = Recommender(records, background.studies)
+        self._ages = background.ages
 
     def stock(self, given: Mapping[Any, Any]) -> Stock:
         """Make a stock of these fields. Its names must be complete, with any `name_warnings`."""
@@ -53,7 +58,8 @@ class Predictor:
             taxonomy["habitat"] = habitat
         warnings = found if isinstance(found := given.get("name_warnings"), list) else []
         values = {n: float(v) for n, v in given.items() if n in _NUMBERS and not pd.isna(v)}
-        return Stock(values, taxonomy, warnings, given.get("presumed_fish") is True)
+        ages = self._ages.get(taxonomy.get("species", ""), ())
+        return Stock(values, taxonomy, warnings, given.get("presumed_fish") is True, ages)
 
     def predict(
         self, stocks: pd.DataFrame, estimators: Sequence[Estimator] = (), seed: int = 1
@@ -101,29 +107,7 @@ class Predictor:
         """Say where the SD of this estimate of the stock's comes from."""
         if name == TAXONOMIC and advice.taxonomic:
             return advice.taxonomic.accuracy
-        return self.evidence.accuracy[name]
-
-    def prior(
-        self, advice: Advice, names: Sequence[str], weights: Sequence[float], log_sd: float | None
-    ) -> tuple[list[Estimate], Pooled]:
-        """Pool the named estimates, or else the recommended one. `log_sd` replaces the SD."""
-        result, members = advice.result, _members(advice, names)
-        stands_alone = members[0].estimator == TAXONOMIC
-        if stands_alone and len(weights) > 1:
-            raise InputError(f"{TAXONOMIC} stands alone, so it takes no weights.", "weight")
-        own_sd = log_sd or (members[0].log_sd if stands_alone else None)
-        if own_sd and len(members) == 1 and len(weights) <= 1:
-            pooled = Pooled(Prior(members[0].m, own_sd), [1.0], [], [])
-        else:
-            pooled = pool_estimates(members, self.evidence, result.uncertain, weights or None)
-        if log_sd and result.uncertain:
-            text = "log_sd is used as given: the inputs' uncertainty is not added to it."
-            pooled.warnings.insert(0, CodedWarning("input_not_used", text))
-        if weights and not names:
-            text = "weight is for pooling estimators, and is not used. Body weight is weight_g."
-            pooled.warnings.insert(0, CodedWarning("input_not_used", text))
-        prior = replace(pooled.prior, log_sd=log_sd or pooled.prior.log_sd)
-        return members, replace(pooled, prior=prior)
+        return self.evidence.accuracy_for(advice.stock.taxonomy)[name]
 
 
 def with_candidates(chosen: Sequence[Estimator]) -> list[Estimator]:
@@ -143,7 +127,9 @@ def _advice(stock: Stock, result: StockResult, outcome: Outcome) -> Advice:
     warnings = [text for texts in result.doubts.values() for text in texts]
     warnings += stock.taxonomy_warnings
     if not best:
-        warnings.append(_NOTHING_APPLIES)
+        warnings.append(_why_no_recommendation(stock))
+    elif doubt := max_age.against_sample_size(best.m, stock.values):
+        warnings.append(doubt)
     return Advice(stock, result, best, report, warnings)
 
 
@@ -157,10 +143,15 @@ def _summary(advice: Advice | InputError) -> dict[str, Any]:
     return {"advice": advice, "recommended": best.estimator, "warnings": warnings, **numbers}
 
 
-def _members(advice: Advice, names: Sequence[str]) -> list[Estimate]:
+def _why_no_recommendation(stock: Stock) -> str:
+    return _NOTHING_APPLIES if FISH.includes(stock.taxonomy) else _NO_FISH
+
+
+def estimates_named(advice: Advice, names: Sequence[str]) -> list[Estimate]:
+    """Pick the named estimates, or else the recommended one. Refuse any that is missing."""
     if not names:
         if not advice.recommended:
-            raise InputError(_NOTHING_APPLIES)
+            raise InputError(_why_no_recommendation(advice.stock))
         names = [advice.recommended.estimator]
     for name in names:
         if skipped := advice.result.skipped.get(name):

@@ -1,16 +1,19 @@
-"""Lognormal priors for M, and pooling estimates whose errors are correlated."""
+"""Lognormal priors for M, their mixtures, and pooling estimates whose errors are correlated."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import LinearConstraint, minimize
+from scipy.optimize import LinearConstraint, brentq, minimize
 
 from estimators.errors import InputError
 
 Z_95 = 1.959963984540054
+# The middles of the lowest and the highest quarter of a prior, as decision tables use them.
+SENSITIVITY_QUANTILES = (0.125, 0.875)
 
 
 def interval(median: float, log_sd: float) -> tuple[float, float]:
@@ -46,6 +49,57 @@ class Prior:
     def high(self) -> float:
         return interval(self.median, self.log_sd)[1]
 
+    def quantile(self, share: float) -> float:
+        """Give the M below which this share of the prior lies."""
+        return self.median * math.exp(NormalDist().inv_cdf(share) * self.log_sd)
+
+    def share_below(self, m: float) -> float:
+        """Give the share of the prior that lies below this M."""
+        return NormalDist(self.log_mean, self.log_sd).cdf(math.log(m))
+
+    def density(self, m: float) -> float:
+        """Give the probability density at this M."""
+        return NormalDist(self.log_mean, self.log_sd).pdf(math.log(m)) / m
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """One of the `parts` is right, and `shares`, which sum to one, are the chances of each."""
+
+    parts: Sequence[Prior]
+    shares: Sequence[float]
+
+    @property
+    def log_sd(self) -> float:
+        """The SD of ln M, which holds the gaps between the parts as well as their own spread."""
+        means, sds = np.array([(part.log_mean, part.log_sd) for part in self.parts]).T
+        return math.sqrt(np.dot(self.shares, sds**2 + (means - np.dot(self.shares, means)) ** 2))
+
+    def density(self, m: float) -> float:
+        """Give the probability density at this M."""
+        return float(np.dot(self.shares, [part.density(m) for part in self.parts]))
+
+    def quantile(self, share: float) -> float:
+        """Give the M below which this share of the mixture lies."""
+
+        def excess(log_m: float) -> float:
+            below = [part.share_below(math.exp(log_m)) for part in self.parts]
+            return float(np.dot(self.shares, below)) - share
+
+        ends = [math.log(part.quantile(share)) for part in self.parts]
+        return math.exp(brentq(excess, min(ends) - 1, max(ends) + 1))
+
+
+def as_shares(weights: Sequence[float], count: int) -> NDArray[np.float64]:
+    """Scale a user's weights for `count` estimates to sum to one, and refuse impossible ones."""
+    shares = np.asarray(weights, dtype=float)
+    if len(shares) != count:
+        raise InputError(f"Give one weight for each of {count} estimators.", "weight")
+    if not (np.isfinite(shares).all() and shares.min() >= 0 and shares.max() > 0):
+        raise InputError("Weights must not be negative, nor all zero.", "weight")
+    shares = shares / shares.max()
+    return np.asarray(shares / shares.sum())
+
 
 def pool(
     medians: Sequence[float],
@@ -60,12 +114,7 @@ def pool(
     if weights is None:
         shares = _least_variance_weights(covariance)
     else:
-        shares = np.asarray(weights, dtype=float)
-        if len(shares) != len(medians):
-            raise InputError(f"Give one weight for each of {len(medians)} estimators.", "weight")
-        if not (np.isfinite(shares).all() and shares.min() >= 0 and shares.max() > 0):
-            raise InputError("Weights must not be negative, nor all zero.", "weight")
-        shares = shares / shares.max()
+        shares = as_shares(weights, len(medians))
     shares = shares / shares.sum()
     median = float(np.prod(np.power(medians, shares)))
     return Prior(median, math.sqrt(shares @ covariance @ shares)), shares.tolist()

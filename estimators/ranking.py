@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from estimators.errors import FitError
+from estimators.names import name_of
 from estimators.published import Estimator
 from estimators.published.checks import ESTIMATES_Z
+from estimators.published.prediction import ONLY_A_SHAPE
 from estimators.published.scoring import Scorer
 from estimators.refit.likelihood import aic
 from estimators.refit.metrics import errors
@@ -60,11 +62,13 @@ def rank(
     repeats: int = 20,
     seed: int = 1,
     progress: Progress = no_progress,
+    any_taxa: bool = False,
 ) -> pd.DataFrame:
     """Tabulate the errors of each model and estimator on `records`, which all have `inputs`.
 
     The best comes first. Refits are cross-validated on the same folds, and published estimators
     are used as they stand. One that cannot be scored has only its `id`, `kind` and `reason`.
+    That goes for a formula made for other animals than most of the records, unless `any_taxa`.
     """
     rows: list[dict[str, Any]] = []
     scorer = Scorer(records)
@@ -73,11 +77,11 @@ def rank(
         row: dict[str, Any] = {"id": each.id, "reason": None, rank_by: None}
         try:
             if isinstance(each, Model):
-                row["kind"] = "refit"
+                row |= {"kind": "refit", "name": each.name}
                 row |= _refitted(each.limited_to(inputs), records, inputs, cv, repeats, seed)
             else:
-                row["kind"] = "published"
-                row |= _as_published(each, scorer, records, inputs)
+                row |= {"kind": "published", "name": name_of(each.id)}
+                row |= _as_published(each, scorer, records, inputs, any_taxa)
         except FitError as error:
             row["reason"] = str(error)
         rows.append(row)
@@ -121,13 +125,27 @@ def _refitted(
 
 
 def _as_published(
-    estimator: Estimator, scorer: Scorer, records: pd.DataFrame, inputs: Sequence[str]
+    estimator: Estimator,
+    scorer: Scorer,
+    records: pd.DataFrame,
+    inputs: Sequence[str],
+    any_taxa: bool,
 ) -> dict[str, Any]:
     _require_inputs(estimator.inputs, inputs)
+    if estimator.is_shape:
+        raise FitError(ONLY_A_SHAPE)
+    warnings = []
+    if 2 * (suited := int(scorer.members(estimator.taxa).sum())) <= len(records):
+        text = (
+            f"It was made for {estimator.taxa.label}, and {suited} of the {len(records)} records "
+            "are known to be of those."
+        )
+        if not any_taxa:
+            raise FitError(text)
+        warnings.append(CodedWarning("other_taxa", text))
     predicted = scorer.predicted(estimator)
     if undefined := int(np.isnan(predicted).sum()):
         raise FitError(f"It gives no positive M for {undefined} of the {len(records)} records.")
-    warnings = []
     if trained := int(records["compilation"].isin(estimator.trained_on).sum()):
         text = f"{trained} of these records come from a compilation that it was derived from"
         warnings.append(CodedWarning("in_sample", f"{text}, so its errors are flattered."))

@@ -8,6 +8,7 @@ from estimators.priors import Prior
 _LOGNORMAL = 3
 # Bounds this many SDs from the median leave the prior, and not a bound, to hold M in.
 _BOUND_SDS = 4
+_OFFSET_BOUND = 3
 
 
 def parameter_line(prior: Prior, phase: int) -> str:
@@ -17,13 +18,33 @@ def parameter_line(prior: Prior, phase: int) -> str:
     return " ".join([*(f"{x:.6g}" for x in numbers), str(_LOGNORMAL), str(phase), *["0"] * 7])
 
 
-def m_at_age_rows(m: Sequence[float], estimator: str, sexes: int) -> str:
+def male_line(male: Prior, female: Prior, phase: int, offset_method: int) -> str:
+    """The males' parameter line. Under offset methods 2 and 3 it is ln(male M / female M).
+
+    The offset is fixed and has no prior, since nothing is known of the error of that ratio.
+    """
+    if offset_method == 1:
+        return parameter_line(male, phase)
+    offset = male.log_mean - female.log_mean
+    bound = max(_OFFSET_BOUND, math.ceil(abs(offset)) + 1)
+    return f"{-bound} {bound} {offset:.6g} {offset:.6g} 99 0 {-max(abs(phase), 1)}" + " 0" * 7
+
+
+def m_at_age_rows(
+    m: Sequence[float], estimator: str, sexes: int, male: Sequence[float] | None = None
+) -> str:
     """The natM_type line, then for each sex one row of M from age 0 to the plus group."""
-    row = " ".join(f"{value:.6g}" for value in m)
+    rows = [m, male] if male else [m] * sexes
     return "\n".join(
         [
             "3 #_natM_type: 3 = M at age",
-            f"#_ages 0 to {len(m) - 1} from {estimator}; one row for each sex and growth pattern",
-            *[row] * sexes,
+            f"#_ages 0 to {len(m) - 1} from {estimator}; one row for each sex and growth pattern; "
+            "delete every NatM parameter line",
+            *map(row_of, rows),
         ]
     )
+
+
+def row_of(m: Sequence[float]) -> str:
+    """Write M at each age on one line."""
+    return " ".join(f"{value:.6g}" for value in m)

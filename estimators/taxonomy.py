@@ -1,5 +1,6 @@
 """The ranks, and what is known of a stock's relatives."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -22,3 +23,5 @@ class Background:
 
     studies: pd.DataFrame = field(default_factory=pd.DataFrame)
     """One row for each study without M: its taxa, and any of tmax, k and linf_cm."""
+    ages: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """By species, every maximum age on record, from studies with an M or without."""

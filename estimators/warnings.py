@@ -1,7 +1,17 @@
 """Warnings: a sentence for people, with a code for programs. docs/warnings.md lists the codes."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any, Self
+
+_ID_AND_COLON = re.compile(r"(?:^|(?<=: ))[a-z][a-z0-9_]+: ")
+_ABOUT_THE_FORMULA = (
+    "measured_error",
+    "estimates_z",
+    "formula_caveat",
+    "default_used",
+    "other_taxa",
+)
 
 
 class CodedWarning(str):
@@ -29,6 +39,21 @@ class CodedWarning(str):
 def code_of(warning: str) -> str:
     """Give a warning's code, which is `other` for plain text."""
     return warning.code if isinstance(warning, CodedWarning) else "other"
+
+
+def without_repeats(warnings: Iterable[str], said: Iterable[str] = ()) -> list[str]:
+    """Keep each warning once, and none that was `said`, even with an estimator's id before it."""
+    kept, seen = [], {_ID_AND_COLON.sub("", text) for text in said}
+    for text in warnings:
+        if (bare := _ID_AND_COLON.sub("", text)) not in seen:
+            kept.append(text)
+        seen.add(bare)
+    return kept
+
+
+def needing_action(warnings: Iterable[str]) -> list[str]:
+    """Keep the warnings that a user can do something about. The rest hold for every stock."""
+    return [text for text in warnings if code_of(text) not in _ABOUT_THE_FORMULA]
 
 
 def extrapolation_warnings(

@@ -19,7 +19,7 @@ from natmort.database import records
 from natmort.direct_estimates import direct, tmax
 from natmort.errors import NatmortError, NatmortWarning
 from natmort.fits import Fit, compare, fit
-from natmort.predictions import Prior, estimates, m_at_age, m_at_length, predict, prior
+from natmort.predictions import Prior, estimates, m_at_age, m_at_length, predict, prior, report
 
 __version__ = version("natmort")
 __all__ = [
@@ -36,5 +36,6 @@ __all__ = [
     "predict",
     "prior",
     "records",
+    "report",
     "tmax",
 ]

@@ -2,17 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from db.validation import M
 from estimators.published.results import Skipped
 from estimators.warnings import CodedWarning
 from natmort.arguments import current_context, request_from, require_frame
 from natmort.errors import NatmortError, one_exception, warn, warn_of_rows
+from natmort.fits import Fit
 from natmort.tables import Summary, frame_of, stock_results
+from service.reports.assessment import ReportRequest
+from service.reports.files import save_report
 from service.usecases.predictions import batch, curves, priors, single
+from service.usecases.predictions.curve_requests import AtAgeRequest, AtLengthRequest
 from service.usecases.predictions.requests import listed_names
+from service.usecases.predictions.sexes import warnings_by_sex
 
 _RESULT_COLUMNS = ("recommended", "m", "low", "high", "log_sd", "warnings", "error", "taxon")
 
@@ -77,13 +85,12 @@ def estimates(**arguments: Any) -> pd.DataFrame:
     with one_exception():
         request = request_from(single.PredictionRequest, arguments)
         reply = single.predict(current_context(), request)
-    best = reply.recommended
-    warn([*reply.warnings, *(best.warnings if best else ())])
+    warn(reply.all_warnings)
     _warn_if_named(reply.skipped, request.estimator)
     rows = [row for row in single.estimate_rows(reply) if "skipped" not in row]
     named = [row for row in rows if row["estimator"] in listed_names(request.estimator)]
     warn_of_rows([row["estimator"] for row in named], (row["warnings"] for row in named), "From")
-    return frame_of(rows, [name for name in single.ESTIMATE_COLUMNS if name != "skipped"])
+    return frame_of(rows, [name for name in single.estimate_columns(reply) if name != "skipped"])
 
 
 def _warn_if_named(skipped: Sequence[Skipped], asked_for: Sequence[str]) -> None:
@@ -110,15 +117,25 @@ class Prior:
     members: pd.DataFrame
     """The `m`, `log_sd` and `weight` of each estimator behind it."""
     warnings: list[str]
+    sensitivity: dict[str, float]
+    """The `low`, `base` and `high` M for sensitivity runs."""
+    mixture: dict[str, Any] | None
+    """Where members conflict: the `parts` of their mixture, and its `median`, `low` and `high`."""
+    male: "Prior | None"
+    """The males' prior, if an input names a sex. This one is then the females'."""
 
     def summary(self) -> Summary:
         """Describe the prior, as text or as HTML in a notebook."""
         numbers = pd.DataFrame(
             {name: getattr(self, name) for name in priors.PRIOR_NUMBERS}, index=["M"]
         )
-        line = f"Stock Synthesis: {self.stock_synthesis}"
-        warnings = (f"Warning: {text}" for text in self.warnings)
-        return Summary("Lognormal prior for M", [numbers, self.members, line, *warnings])
+        runs = ", ".join(f"{name} {m:.3g}" for name, m in self.sensitivity.items())
+        lines = [f"For sensitivity runs: {runs}", f"Stock Synthesis: {self.stock_synthesis}"]
+        lines += (f"Warning: {text}" for text in self.warnings)
+        parts: list[str | pd.DataFrame] = [numbers, self.members, *lines]
+        if self.male:
+            parts = ["Females", *parts, "Males", *self.male.summary().parts]
+        return Summary("Lognormal prior for M", parts)
 
     def __repr__(self) -> str:
         return repr(self.summary())
@@ -130,20 +147,39 @@ class Prior:
 def prior(**arguments: Any) -> Prior:
     """Make a lognormal prior for one stock's M, from the recommended estimate.
 
-    `estimator` names others to pool, with an optional `weight` for each. `log_sd` gives an SD of
-    your own, and `phase` the Stock Synthesis phase.
+    `estimator` names others to pool, with an optional `weight` for each, and `fit` takes a `Fit`
+    or the name of a saved one. `own_m` and `own_m_log_sd` add the stock's own direct estimate.
+    `log_sd` gives an SD of your own, and `phase` the Stock Synthesis phase.
 
         natmort.prior(tmax=30).stock_synthesis
+        natmort.prior(female_tmax=40, male_tmax=30).male.median
     """
     with one_exception():
-        reply = priors.make_prior(current_context(), request_from(priors.PriorRequest, arguments))
-    warn(reply.warnings)
+        reply = priors.make_prior(current_context(), _request(priors.PriorRequest, arguments))
+    warn(reply.all_warnings)
+    return _prior(reply)
+
+
+def _request(model: type[M], arguments: dict[str, Any]) -> M:
+    """A fit is passed on as its address."""
+    if isinstance(fit := arguments.get("fit"), Fit):
+        if not fit.url:
+            message = "A fit to your own data cannot be used here. Give its M as own_m."
+            raise NatmortError(message, "fit")
+        arguments = arguments | {"fit": fit.url}
+    return request_from(model, arguments)
+
+
+def _prior(reply: priors.PriorReply) -> Prior:
     members = frame_of(map(vars, reply.members), ("estimator", "m", "log_sd", "weight"))
     return Prior(
         **{name: getattr(reply, name) for name in priors.PRIOR_NUMBERS},
         stock_synthesis=reply.stock_synthesis,
         members=members.set_index("estimator").rename_axis(None),
         warnings=reply.warnings,
+        sensitivity=reply.sensitivity.model_dump(),
+        mixture=reply.mixture.model_dump() if reply.mixture else None,
+        male=_prior(reply.male) if reply.male else None,
     )
 
 
@@ -152,14 +188,17 @@ def m_at_age(**arguments: Any) -> pd.DataFrame:
 
     It needs `k`, `linf_cm`, and `max_age` or `tmax`; the options are those of the API.
     `attrs["stock_synthesis"]` of the result holds each estimator's rows for a control file.
+    With `export`, `attrs["export"]` holds the model's `text` and the `instructions` for it.
 
         natmort.m_at_age(linf_cm=131, k=0.14, t0=-0.37, max_age=30, estimator="charnov2013")
     """
     with one_exception():
-        request = request_from(curves.AtAgeRequest, arguments)
+        request = _request(AtAgeRequest, arguments)
         reply = curves.m_at_age(current_context(), request)
     table = _curve_table(reply, request.estimator)
     table.attrs["stock_synthesis"] = {each.estimator: each.stock_synthesis for each in reply.items}
+    if reply.export:
+        table.attrs["export"] = vars(reply.export)
     return table
 
 
@@ -171,7 +210,7 @@ def m_at_length(**arguments: Any) -> pd.DataFrame:
         natmort.m_at_length(linf_cm=131, k=0.14, length_cm=[40, 80], estimator="charnov2013")
     """
     with one_exception():
-        request = request_from(curves.AtLengthRequest, arguments)
+        request = _request(AtLengthRequest, arguments)
         return _curve_table(curves.m_at_length(current_context(), request), request.estimator)
 
 
@@ -179,9 +218,24 @@ def _curve_table(reply: curves.Curves, asked_for: Sequence[str]) -> pd.DataFrame
     if not reply.items:
         first = reply.skipped[0]
         raise NatmortError(f"No estimator applies. {first.estimator}: {first.reason}", "estimator")
-    warn(reply.warnings)
-    _warn_if_named(reply.skipped, asked_for)
-    own = ([text for text in each.warnings if text not in reply.warnings] for each in reply.items)
-    warn_of_rows([each.estimator for each in reply.items], own, "From")
-    table = frame_of(curves.point_rows(reply), curves.POINT_COLUMNS)
+    warn(warnings_by_sex([each.warnings for each in reply.by_sex]))
+    _warn_if_named([each for sex in reply.by_sex for each in sex.skipped], asked_for)
+    items = [(each, sex.warnings) for sex in reply.by_sex for each in sex.items]
+    own = ([text for text in each.warnings if text not in said] for each, said in items)
+    warn_of_rows([each.estimator for each, _ in items], own, "From")
+    table = frame_of(curves.point_rows(reply), curves.point_columns(reply))
     return table.astype(dict.fromkeys(("age", "length_cm", "weight_g", "survivorship"), float))
+
+
+def report(output: str | PathLike[str], **arguments: Any) -> Path:
+    """Write a report on a stock's M for an assessment document, and give the file's path.
+
+    `output` ends in .docx or .html. The arguments are those of `prior`, and `name`, `curve`, and
+    the options of `m_at_age`.
+
+        natmort.report("gag.docx", name="Gulf gag", tmax=31, k=0.14, linf_cm=131, t0=-0.37)
+    """
+    with one_exception():
+        request = _request(ReportRequest, arguments)
+        warn(save_report(current_context(), request, Path(output)).warnings)
+    return Path(output)

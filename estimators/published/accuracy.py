@@ -1,7 +1,8 @@
 """How far each estimator is from direct estimates of M, and which SD its intervals use."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -12,6 +13,7 @@ from estimators.published.estimator import Array, Estimator
 from estimators.published.inputs import Mask
 from estimators.published.scoring import JUVENILE_LENGTH_FRACTION as JUVENILE_LENGTH_FRACTION
 from estimators.published.scoring import Scorer, without_repeats
+from estimators.published.taxa import ELASMOBRANCHS, Taxonomy
 from estimators.warnings import CodedWarning
 
 # An SD from 20 values is itself uncertain by about 16%.
@@ -47,6 +49,11 @@ class Accuracy:
     measured: MeasuredError | None
     warning: str | None
 
+    @property
+    def scatter(self) -> float | None:
+        """The scatter of direct estimates about it: as measured, or else as published."""
+        return self.measured.rmse_log if self.measured else self.raw_log_sd
+
 
 class Evidence:
     """The errors of every estimator on a set of direct estimates.
@@ -66,15 +73,45 @@ class Evidence:
             name: np.where(each.by_size | adult, scorer.errors(each, each.taxa), np.nan)
             for name, each in ESTIMATORS.items()
         }
-        self.accuracy = {name: self._assess(estimator) for name, estimator in ESTIMATORS.items()}
+        self._sharks = scorer.members(ELASMOBRANCHS)
+        self.accuracy = {
+            name: _choose_basis(each, *self._measure(each)) for name, each in ESTIMATORS.items()
+        }
+
+    def accuracy_for(self, taxonomy: Taxonomy) -> Mapping[str, Accuracy]:
+        """Give each estimator's accuracy for a stock of these taxa.
+
+        Nearly all records are of bony fishes, whose bias says nothing of a shark's or a ray's.
+        """
+        return self._for_sharks if ELASMOBRANCHS.includes(taxonomy) else self.accuracy
+
+    @cached_property
+    def _for_sharks(self) -> dict[str, Accuracy]:
+        return {name: self._on_sharks(each) for name, each in ESTIMATORS.items()}
+
+    def _on_sharks(self, estimator: Estimator) -> Accuracy:
+        general, (measured, n) = self.accuracy[estimator.id], self._measure(estimator, self._sharks)
+        if measured:
+            return _choose_basis(estimator, measured, n, "species of sharks and rays")
+        if not general.measured:
+            return general
+        # An SD that was measured on other fishes is still the only one there is.
+        kept = general.measured if general.basis == "database" else None
+        text = f"Its bias on sharks and rays is unknown: the database has {n} suitable species."
+        return replace(
+            general, description=f"{general.description} {text}", measured=kept, warning=None
+        )
 
     def _weights(self, rows: Mask) -> tuple[Array, int]:
         """Weights that sum to one, shared equally between species, and the number of species."""
         _, index, counts = np.unique(self._groups[rows], return_inverse=True, return_counts=True)
         return 1 / (counts[index] * len(counts)), len(counts)
 
-    def _assess(self, estimator: Estimator) -> Accuracy:
-        rows = without_repeats(~np.isnan(self._errors[estimator.id]), self._links)
+    def _measure(
+        self, estimator: Estimator, among: Mask | bool = True
+    ) -> tuple[MeasuredError | None, int]:
+        """The error, if there are enough species to measure it on, and their number."""
+        rows = without_repeats(among & ~np.isnan(self._errors[estimator.id]), self._links)
         errors = self._errors[estimator.id][rows]
         weights, n_species = self._weights(rows)
         measured = None
@@ -86,7 +123,7 @@ class Evidence:
                 bias=float(weights @ errors),
                 rmse_log=float(np.sqrt(weights @ errors**2)),
             )
-        return _choose_basis(estimator, measured, n_species)
+        return measured, n_species
 
     def correlation(self, first: str, second: str) -> tuple[float, int] | None:
         """The correlation of two estimators' errors and its number of species, if enough.
@@ -101,16 +138,33 @@ class Evidence:
             return None
         return float(np.clip(weights @ (a * b) / scale, -1, 1)), n_species
 
+    def gain_from_pooling(
+        self, names: Sequence[str], shares: Sequence[float]
+    ) -> tuple[float, float] | None:
+        """Measure the error of a weighted mean of ln M, and that of its best member.
+
+        Both are on the records that all members can use. None if there are too few.
+        """
+        errors = np.array([self._errors[name] for name in names])
+        rows = without_repeats(~np.isnan(errors.sum(axis=0)), self._links)
+        weights, n_species = self._weights(rows)
+        if n_species < MIN_SPECIES:
+            return None
+        pooled, each = np.asarray(shares) @ errors[:, rows], errors[:, rows]
+        return float(np.sqrt(pooled**2 @ weights)), float(np.sqrt(each**2 @ weights).min())
+
     def of(self, names: Iterable[str]) -> dict[str, Accuracy]:
         """Give the accuracy of each of these estimators."""
         return {name: self.accuracy[name] for name in names}
 
 
-def _choose_basis(estimator: Estimator, measured: MeasuredError | None, n: int) -> Accuracy:
+def _choose_basis(
+    estimator: Estimator, measured: MeasuredError | None, n: int, species: str = "species"
+) -> Accuracy:
     stated = estimator.error
     too_few = f"The database has {n} suitable species, and measuring the error takes {MIN_SPECIES}."
     if stated and stated.basis == "published":
-        warning = _discrepancy(measured, stated.raw_sd)
+        warning = _discrepancy(measured, stated.raw_sd, species)
         if stated.prior_sd is None:
             text = f"Published SD ({stated.source})."
             return Accuracy("published", stated.raw_sd, stated.raw_sd, text, measured, warning)
@@ -123,19 +177,19 @@ def _choose_basis(estimator: Estimator, measured: MeasuredError | None, n: int) 
         # The SD of Student's t, which allows for the RMSE being an estimate.
         sd = measured.rmse_log * float(np.sqrt(n / (n - 2)))
         text = (
-            f"Measured on {measured.n_records} records of {n} species in the database, "
+            f"Measured on {measured.n_records} records of {n} {species} in the database, "
             "bias included."
         )
         if measured.in_sample:
             text += f" The formula was fitted to about {measured.in_sample} of them."
-        return Accuracy("database", sd, sd, text, measured, _discrepancy(measured, sd))
+        return Accuracy("database", sd, sd, text, measured, _discrepancy(measured, sd, species))
     if stated:
         text = f"The {stated.source}. {too_few}"
         return Accuracy("reference", stated.raw_sd, stated.raw_sd, text, None, None)
     return Accuracy(None, None, None, f"No published SD. {too_few}", None, None)
 
 
-def _discrepancy(measured: MeasuredError | None, claimed_sd: float) -> str | None:
+def _discrepancy(measured: MeasuredError | None, claimed_sd: float, species: str) -> str | None:
     if measured is None:
         return None
     findings = []
@@ -148,5 +202,5 @@ def _discrepancy(measured: MeasuredError | None, claimed_sd: float) -> str | Non
         )
     if not findings:
         return None
-    text = f"On {measured.n_species} species in the database, {', and '.join(findings)}."
+    text = f"On {measured.n_species} {species} in the database, {', and '.join(findings)}."
     return CodedWarning("measured_error", text)

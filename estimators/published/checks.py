@@ -1,7 +1,7 @@
 """Impossible inputs, which are errors, and doubtful ones, which are warnings."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -103,9 +103,25 @@ DOUBTS = (
     Check("tmat", lambda tmat, tmax: tmat > tmax, "tmat = {tmat} is above tmax = {tmax}."),
     Check(
         "tmax",
-        lambda tmax, k: tmax * k < 0.5,
+        lambda tmax, k: tmax * k < 1,
         "By tmax = {tmax}, fish with k = {k} are still far from Linf. Fishing or ageing error "
         "may have cut tmax short, which makes M too high.",
+    ),
+    Check(
+        "tmax",
+        lambda tmax, k: tmax * k > 30,
+        "tmax = {tmax} is very old for fish that grow as fast as k = {k}. Check both.",
+    ),
+    Check(
+        "tmax",
+        lambda tmax, tmat: (tmat <= tmax) & (tmax < 1.5 * tmat),
+        "tmax = {tmax} is little past the age at maturity ({tmat}). Unless these fish die after "
+        "spawning, tmax may have been cut short, which makes M too high.",
+    ),
+    Check(
+        "tmax",
+        lambda tmax, tmat: tmax > 30 * tmat,
+        "tmax = {tmax} is over 30 times the age at maturity ({tmat}). Check both.",
     ),
 )
 
@@ -184,6 +200,15 @@ def describe_range(low: float | None, high: float | None) -> str:
     if high is None:
         return f"{low:g} and above"
     return f"up to {high:g}" if low is None else f"{low:g} to {high:g}"
+
+
+def default_warnings(estimator: Estimator, known: Collection[str]) -> list[str]:
+    """Say what stands in for each optional input that is not among the known ones."""
+    return [
+        CodedWarning("default_used", f"{name} was not given and is taken as {taken_as}.")
+        for name, taken_as in estimator.taken_as.items()
+        if name not in known
+    ]
 
 
 def standing_warnings(estimator: Estimator, taxonomy: Taxonomy) -> list[str]:

@@ -7,14 +7,16 @@ import numpy as np
 from estimators.published.estimator import Array
 
 DUREUIL_SURVIVAL = 0.0178
+# Dureuil et al. take the age at this share of Linf for an unknown maximum age.
+GROWN = 0.99
 
 
-def length_at_age(age: Array, linf_cm: Array, k: Array, t0: Array) -> Array:
+def length_at_age(age: Array, linf_cm: Array, k: Array, t0: Array | float) -> Array:
     """The von Bertalanffy curve."""
     return -linf_cm * np.expm1(-k * (age - t0))
 
 
-def age_at_fraction(fraction: Array | float, k: Array, t0: Array) -> Array:
+def age_at_fraction(fraction: Array | float, k: Array, t0: Array | float) -> Array:
     """The age at which length is `fraction` of Linf."""
     return t0 - np.log1p(-fraction) / k
 

@@ -73,7 +73,9 @@ class Estimator:
 
     `caveats` are for the catalogue. `warning` is grave enough to accompany every result, and
     `warning_for` accompanies the results for some taxa. `new_inputs` declares any input that
-    `inputs.py` lacks.
+    `inputs.py` lacks. `name` is what readers see in place of the id. An `inferred` input may be
+    NaN: the formula then works it out, as the text there says. A formula that `is_shape` gives no
+    M until it is scaled to one.
     """
 
     id: str
@@ -90,6 +92,9 @@ class Estimator:
     warning: str | None = None
     warning_for: tuple[Taxa, str] | None = None
     new_inputs: tuple[Input, ...] = ()
+    name: str = ""
+    inferred: Mapping[str, str] = field(default_factory=dict)
+    is_shape: bool = False
 
     @cached_property
     def uses(self) -> tuple[str, ...]:
@@ -103,7 +108,12 @@ class Estimator:
     @cached_property
     def inputs(self) -> tuple[str, ...]:
         """The required inputs."""
-        return tuple(name for name in self.uses if name not in self.defaults)
+        return tuple(name for name in self.uses if name not in self.taken_as)
+
+    @cached_property
+    def taken_as(self) -> Mapping[str, str]:
+        """What each optional input is taken as, where it is not given."""
+        return {**self.inferred, **{name: f"{value:g}" for name, value in self.defaults.items()}}
 
     @property
     def by_size(self) -> bool:
@@ -117,7 +127,8 @@ class Estimator:
             if name not in columns:
                 raise InputError(f"{self.id} needs {name}.", name)
             values[name] = np.asarray(columns[name], dtype=float)
-        for name, default in self.defaults.items():
+        for name in self.taken_as:
+            default = self.defaults.get(name, np.nan)
             given = np.asarray(columns.get(name, default), dtype=float)
             values[name] = np.where(np.isnan(given), default, given)
         with np.errstate(all="ignore"):

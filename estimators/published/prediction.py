@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from estimators.errors import InputError
-from estimators.published import checks
+from estimators.published import checks, max_age
 from estimators.published.accuracy import Accuracy, Evidence
 from estimators.published.derivations import Derivation, derive, trace
 from estimators.published.estimator import LARGEST_M, SMALLEST_M, Array, Estimator
@@ -19,6 +19,7 @@ from estimators.taxonomy import RANKS
 from estimators.warnings import CodedWarning
 
 _NOTABLE_LOSS = 0.05
+ONLY_A_SHAPE = "It is only a shape, which M at age scales to an adult M."
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +30,7 @@ class Stock:
     taxonomy: Taxonomy
     taxonomy_warnings: Sequence[str] = ()
     presumed_fish: bool = False  # if its class is unknown
+    recorded_ages: Sequence[float] = ()  # the maximum ages on record for its species
 
     @property
     def names_a_taxon(self) -> bool:
@@ -44,6 +46,7 @@ class _Row:
     applied: list[Derivation]
     doubts: dict[str, list[str]]
     uncertain: set[str]
+    accuracy: Mapping[str, Accuracy]
 
 
 def predict_stocks(
@@ -56,10 +59,10 @@ def predict_stocks(
     for values in given.values():
         values[list(errors)] = np.nan
     columns, filled = derive(given)
-    doubts = checks.find_doubts(columns)
+    doubts = stock_doubts(stocks, columns)
     uncertain = uncertain_inputs(given)
     spreads = propagate(given, sorted(uncertain), estimators, seed)
-    evaluations = [_Evaluation(e, columns, evidence.accuracy[e.id], spreads) for e in estimators]
+    evaluations = [_Evaluation(e, columns, spreads) for e in estimators]
     table = np.column_stack([columns[name] for name in INPUTS]).tolist()
 
     results: list[StockResult | InputError] = []
@@ -74,6 +77,7 @@ def predict_stocks(
             [rule for rule, rows in filled if rows[index]],
             doubts.get(index, {}),
             uncertain.get(index, set()),
+            evidence.accuracy_for(stock.taxonomy),
         )
         results.append(_result(row, evaluations, midpoints.get(index, [])))
     return results
@@ -87,6 +91,15 @@ def predict_stock(
     if isinstance(result, InputError):
         raise result
     return result
+
+
+def stock_doubts(stocks: Sequence[Stock], columns: Columns) -> dict[int, dict[str, list[str]]]:
+    """Find the doubts about each stock's inputs, by field. `columns` holds those inputs."""
+    doubts = checks.find_doubts(columns)
+    for row, stock in enumerate(stocks):
+        if found := max_age.against_records(columns["tmax"][row], stock.recorded_ages):
+            doubts.setdefault(row, {}).setdefault("tmax", []).append(found)
+    return doubts
 
 
 def lacking(estimator: Estimator, missing: list[str]) -> Skipped:
@@ -103,6 +116,13 @@ def why_withheld(m: float) -> str:
     if m < SMALLEST_M:
         return "The formula gives an M of practically zero for these inputs."
     return f"The formula gives an impossibly high M ({m:.3g}) for these inputs."
+
+
+def with_midpoints(stock: Stock) -> Stock:
+    """Give each input that has only a range the middle of that range as its value."""
+    given = as_columns([stock.values])
+    middles = {name: float(given[name][0]) for name in _fill_midpoints(given).get(0, [])}
+    return replace(stock, values={**stock.values, **middles})
 
 
 def _fill_midpoints(given: dict[str, Array]) -> dict[int, list[str]]:
@@ -137,11 +157,9 @@ class _Evaluation:
         self,
         estimator: Estimator,
         columns: Columns,
-        accuracy: Accuracy,
         spreads: Mapping[tuple[int, str], InputSpread],
     ) -> None:
         self.estimator = estimator
-        self.accuracy = accuracy
         self.spreads = spreads
         self.m = estimator.evaluate_unscreened(columns).tolist()
         self.limits = list(checks.outside_valid_range(estimator, columns))
@@ -150,6 +168,8 @@ class _Evaluation:
         estimator, m = self.estimator, self.m[row.index]
         if missing := [name for name in estimator.inputs if name not in row.values]:
             return lacking(estimator, missing)
+        if estimator.is_shape:
+            return Skipped(estimator.id, ONLY_A_SHAPE, [])
         if not SMALLEST_M <= m <= LARGEST_M:
             return Skipped(estimator.id, why_withheld(m), [])
 
@@ -161,13 +181,13 @@ class _Evaluation:
         tmax = None if estimator.by_size else row.values.get("tmax")
         return Estimate.of(
             m,
-            self.accuracy.log_sd,
+            row.accuracy[estimator.id].log_sd,
             spread,
             tmax,
             estimator=estimator.id,
             family=estimator.family,
             quantity=estimator.quantity,
-            interval_basis=self.accuracy.basis,
+            interval_basis=row.accuracy[estimator.id].basis,
             based_on=[name for name in used if name not in derived],
             derived=derived,
             warnings=self._warnings(row, used, spread),
@@ -180,14 +200,10 @@ class _Evaluation:
                 text = f"{name} = {row.values[name]:.4g} is outside the range it was fitted to"
                 warnings.append(CodedWarning("extrapolation", f"{text} ({limits})."))
         warnings += checks.standing_warnings(self.estimator, row.taxonomy)
-        warnings += [
-            CodedWarning("default_used", f"{name} was not given and is taken as {default:g}.")
-            for name, default in self.estimator.defaults.items()
-            if name not in row.values
-        ]
+        warnings += checks.default_warnings(self.estimator, row.values)
         if spread and spread.lost > _NOTABLE_LOSS:
             text = f"{spread.lost:.0%} of the simulated inputs were impossible or gave no M."
             warnings.append(CodedWarning("draws_lost", f"{text} The interval leaves them out."))
-        if self.accuracy.warning:
-            warnings.append(self.accuracy.warning)
+        if measured := row.accuracy[self.estimator.id].warning:
+            warnings.append(measured)
         return warnings

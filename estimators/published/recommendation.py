@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from typing import Self
 
 from estimators.published.results import Estimate
-from estimators.published.taxa import ANY, ELASMOBRANCHS, Taxa, Taxonomy
+from estimators.published.taxa import ELASMOBRANCHS, FISH, Taxa, Taxonomy
 
 
 @dataclass(frozen=True)
 class Preference:
     estimator: str
     reason: str
-    taxa: Taxa = ANY
+    taxa: Taxa = FISH
 
 
 # The first that gave an estimate, and suits the stock, is recommended.

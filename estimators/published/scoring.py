@@ -27,6 +27,8 @@ class Scorer:
 
     def predicted(self, estimator: Estimator) -> Array:
         """Give the formula's M for each record, or NaN where it gives no positive M."""
+        if estimator.is_shape:
+            return np.full(len(self._words), np.nan)
         return estimator.evaluate(self._columns)
 
     def errors(self, estimator: Estimator, taxa: Taxa = ANY) -> Array:
@@ -34,6 +36,11 @@ class Scorer:
         predicted = self.predicted(estimator)
         counts = self.members(taxa) & (predicted >= SMALLEST_M) & (predicted <= LARGEST_M)
         return np.where(counts, np.log(self._columns["m"]) - np.log(predicted), np.nan)
+
+    def within_twofold(self, estimator: Estimator, low: Array, high: Array) -> Mask:
+        """Tell where the formula gives from half of the `low` M to twice the `high` one."""
+        predicted = self.predicted(estimator)
+        return (predicted >= low / 2) & (predicted <= 2 * high)
 
     def members(self, taxa: Taxa) -> Mask:
         """Tell which records are known to belong to `taxa`."""

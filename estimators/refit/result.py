@@ -15,6 +15,7 @@ from estimators.refit.influence import Influence, influence
 from estimators.refit.metrics import errors
 from estimators.refit.model import Model
 from estimators.refit.sample import TEXT_FIELDS, Progress, columns_of, no_progress
+from estimators.smoothing import Places, lowess
 
 CURVE_POINTS = 60
 
@@ -76,6 +77,17 @@ class FitResult:
             **{name: sample.columns[name] for name in inputs},
         )
         return table.sort_values("id", ignore_index=True)
+
+    def smoothed_residuals(self) -> dict[str, Places]:
+        """Give LOWESS lines of the residuals against fitted M, for M itself and for ln M."""
+        m, fitted = self.sample.m, self.fit.predict(self.sample.columns).m
+        finite = np.isfinite(fitted)
+        positive = finite & (fitted > 0)
+        of_logs = lowess(np.log(fitted[positive]), np.log(m[positive] / fitted[positive]))
+        return {
+            "residual": lowess(fitted[finite], (m - fitted)[finite]),
+            "residual_log": [(float(np.exp(x)), y) for x, y in of_logs],
+        }
 
     def influential(self) -> pd.DataFrame:
         """Tabulate the records that move the fit by themselves, the most influential first.

@@ -7,9 +7,19 @@ from db.errors import InvalidInputError
 from db.validation import Request
 from service.api.routing import route
 from service.context import Context
+from service.reports import files as reports
 from service.usecases import direct, names, record_detail, records, reference, releases, species
 from service.usecases.direct_replies import Results
-from service.usecases.fits import comparisons, models, nested, report, reproduce, saved, tables
+from service.usecases.fits import (
+    comparisons,
+    correlations,
+    models,
+    nested,
+    report,
+    reproduce,
+    saved,
+    tables,
+)
 from service.usecases.fits.robustness import check_robustness
 from service.usecases.predictions import batch, catalogue, curves, priors, single
 from service.usecases.predictions.batch import Batch, BatchPrediction, BatchRequest, SheetRequest
@@ -77,6 +87,7 @@ add("GET /reproduction", reproduce.reproduce, "reproduction")
 
 add = partial(route, "comparisons", costly=True)
 add("GET /comparisons", comparisons.compare, "comparison", csv=tables.comparison_table)
+add("GET /correlations", correlations.correlations, csv=correlations.correlations_table)
 add("GET /nested-tests", nested.compare_nested, "nested_test", csv=tables.nested_table)
 add("GET /robustness/<model>", check_robustness, "robustness", csv=tables.robustness_table)
 
@@ -115,7 +126,10 @@ add("POST /predictions", predict_many, costly=True)
 add("POST /predictions.csv", predict_many_csv, costly=True)
 add("GET /priors", priors.make_prior, "prior", csv=priors.prior_table)
 add("GET /m-at-age", curves.m_at_age, csv=curves.at_age_table)
+add("GET /m-at-age.txt", curves.export_file, "m_at_age_export", media_type="text/plain")
 add("GET /m-at-length", curves.m_at_length, csv=curves.at_length_table)
+add("GET /report.html", reports.html_report, costly=True, media_type="text/html")
+add("GET /report.docx", reports.word_report, costly=True, media_type=reports.WORD)
 
 add = partial(route, "direct")
 for _name, _method in direct.ALL_METHODS.items():

@@ -1,31 +1,73 @@
 """`natmort prior`, `m-at-age` and `m-at-length`: M in the forms that an assessment takes."""
 
+from pathlib import Path
+
 import click
 
-from estimators.published.inputs import SPREAD_FIELDS
+from db.validation import validated
+from estimators.warnings import without_repeats
 from service.cli import common
 from service.cli.common import Output
 from service.cli.names import say_names
-from service.cli.options import options_from, request_from
+from service.cli.options import given, options_from, request_from
+from service.context import Context
+from service.usecases import direct
+from service.usecases.direct_replies import DirectReply
 from service.usecases.predictions import curves, priors
-from service.usecases.predictions.curves import AtAgeRequest, AtLengthRequest, Curves
+from service.usecases.predictions.curve_requests import AtAgeRequest, AtLengthRequest
+from service.usecases.predictions.curves import Curves
 from service.usecases.predictions.priors import PriorReply, PriorRequest
+from service.usecases.predictions.requests import UNLISTED
+from service.usecases.schema import write_whole
+
+_POINT_COLUMNS = ("age", "length_cm", "weight_g", "m", "low", "high", "survivorship")
 
 
 @click.command()
-@options_from(PriorRequest, hidden=SPREAD_FIELDS)
+@options_from(PriorRequest, hidden=UNLISTED)
+@click.option(
+    "--catch-curve",
+    type=common.existing_file,
+    help="A file of ages from the unfished stock, whose Chapman-Robson Z becomes --own-m.",
+)
 @common.output_options
-def prior(output: Output, **options: object) -> None:
+def prior(catch_curve: Path | None, output: Output, **options: object) -> None:
     """Make a lognormal prior for M, with its Stock Synthesis line.
 
-    An input may have a CV (--tmax-cv 0.2) or a range (--tmax-low 25 --tmax-high 40).
+    An input may have a CV (--tmax-cv 0.2) or a range (--tmax-low 25 --tmax-high 40), and may be
+    for one sex (--female-tmax 40 --male-tmax 30).
     """
-    reply = priors.make_prior(common.open_context(), request_from(PriorRequest, options))
-    output.show(reply, priors.prior_table, _print_prior)
+    context, chosen = common.open_context(), given(options)
+    if catch_curve:
+        if "own_m" in chosen:
+            raise click.UsageError("Give --own-m or --catch-curve, not both.")
+        output.refuse_overwriting(catch_curve)
+        chosen = _from_catch_curve(context, catch_curve) | chosen
+    reply = priors.make_prior(context, validated(PriorRequest, chosen))
+    output.show(reply, priors.prior_table, _print_priors)
+
+
+def _from_catch_curve(context: Context, file: Path) -> dict[str, object]:
+    method = direct.METHODS["chapman_robson"]
+    found = direct.estimate_from_sheet(context, method, file.read_bytes(), method.sheet_request())
+    assert isinstance(found, DirectReply)
+    common.note([*([found.reading.sentence] if found.reading else []), *found.notes])
+    common.warn(found.warnings)
+    return {"own_m": found.estimate, "own_m_log_sd": found.own_m_log_sd}
+
+
+def _print_priors(reply: PriorReply) -> None:
+    say_names(reply.names)
+    for each in reply.by_sex:
+        common.say_sex(each.sex)
+        _print_prior(each)
+    common.say("#_LO HI INIT PRIOR PR_SD PR_type PHASE, then env, dev and block settings")
+    for each in reply.by_sex:
+        common.say(each.stock_synthesis)
+    common.warn(reply.all_warnings)
 
 
 def _print_prior(reply: PriorReply) -> None:
-    say_names(reply.names)
     common.print_table(
         ("estimator", "M", "log SD", "SD from", "weight"),
         ((m.estimator, m.m, m.log_sd, m.accuracy.basis, m.weight) for m in reply.members),
@@ -34,40 +76,55 @@ def _print_prior(reply: PriorReply) -> None:
         common.say(
             f"Correlation of {pair.first} and {pair.second}: {pair.value:.2f} ({pair.basis})"
         )
+    if reply.fit:
+        common.say(f"The fit: {reply.fit.equation}, on {reply.fit.n} {reply.fit.description}")
     common.say()
     common.print_table(
         priors.PRIOR_NUMBERS, [[getattr(reply, name) for name in priors.PRIOR_NUMBERS]]
     )
-    common.say("\n#_LO HI INIT PRIOR PR_SD PR_type PHASE, then env, dev and block settings")
-    common.say(reply.stock_synthesis)
-    common.warn(reply.warnings)
-
-
-_POINT_COLUMNS = ("age", "length_cm", "weight_g", "m", "low", "high", "survivorship")
+    runs = ", ".join(f"{name} {m:.3g}" for name, m in reply.sensitivity)
+    common.say(f"\nFor sensitivity runs: {runs}.\n")
 
 
 @click.command("m-at-age")
-@options_from(AtAgeRequest)
+@options_from(AtAgeRequest, hidden=UNLISTED)
 @click.option("--stock-synthesis", is_flag=True, help="Print only the rows for one --estimator.")
 @common.output_options
 def m_at_age(stock_synthesis: bool, output: Output, **options: object) -> None:
-    """Give M and survivorship at each age, from the estimators by size."""
+    """Give M and survivorship at each age, from the estimators by size.
+
+    With --export, write one curve for an assessment model, to the screen or to --output.
+    An input may be for one sex (--female-tmax 40 --male-tmax 30).
+    """
     reply = curves.m_at_age(common.open_context(), request_from(AtAgeRequest, options))
-    if not stock_synthesis:
+    if stock_synthesis:
+        _print_rows(reply, output)
+    elif reply.export and not output.as_json:
+        if output.as_csv and not output.path:
+            raise click.UsageError("Choose --export or --csv, not both.")
+        if output.path:
+            write_whole(output.path, [reply.export.text.encode()])
+        else:
+            click.echo(reply.export.text, nl=False)
+        common.note(reply.export.instructions)
+        common.warn(without_repeats(reply.all_warnings))
+    else:
         output.show(reply, curves.at_age_table, _print_curves)
-        return
-    if output.as_csv or output.as_json or len(reply.items) + len(reply.skipped) != 1:
+
+
+def _print_rows(reply: Curves, output: Output) -> None:
+    is_one = len(reply.items) + len(reply.skipped) == 1
+    if output.as_csv or output.as_json or reply.export or not is_one:
         raise click.UsageError("--stock-synthesis takes one --estimator, and no other format.")
-    if reply.skipped:
-        raise click.ClickException(reply.skipped[0].reason)
-    common.warn(dict.fromkeys(reply.warnings + reply.items[0].warnings))
-    if reply.items[0].stock_synthesis is None:
+    rows = curves.only_curves(reply)[0].stock_synthesis
+    common.warn(without_repeats(reply.all_warnings))
+    if rows is None:
         raise click.ClickException("Stock Synthesis needs an M at every age.")
-    common.say(reply.items[0].stock_synthesis)
+    common.say(rows)
 
 
 @click.command("m-at-length")
-@options_from(AtLengthRequest)
+@options_from(AtLengthRequest, hidden=UNLISTED)
 @common.output_options
 def m_at_length(output: Output, **options: object) -> None:
     """Give M at each of a series of lengths, from the estimators by size."""
@@ -76,14 +133,19 @@ def m_at_length(output: Output, **options: object) -> None:
 
 
 def _print_curves(reply: Curves) -> None:
-    for curve in reply.items:
-        scaled = "" if curve.scale == 1 else f", multiplied by {curve.scale:.4g}"
-        mean = "" if curve.mean_m is None else f": M is {curve.mean_m:.4g} over the reference"
-        common.say(f"{curve.estimator}{scaled}{mean}")
-        rows = ([getattr(point, name) for name in _POINT_COLUMNS] for point in curve.points)
-        common.print_table(_POINT_COLUMNS, rows)
-        common.warn(text for text in curve.warnings if text not in reply.warnings)
-        common.say()
-    for skipped in reply.skipped:
-        common.say(f"Skipped {skipped.estimator}. {skipped.reason}")
-    common.warn(reply.warnings)
+    for own in reply.by_sex:
+        common.say_sex(own.sex)
+        for curve in own.items:
+            scaled = "" if curve.scale in (1, None) else f", multiplied by {curve.scale:.4g}"
+            mean = "" if curve.mean_m is None else f": M is {curve.mean_m:.4g} over the reference"
+            where = f" ({curve.scaled_to.place})" if curve.scaled_to else ""
+            common.say(
+                f"{curve.estimator}{', mid-year' if curve.mid_year else ''}{scaled}{mean}{where}"
+            )
+            rows = ([getattr(point, name) for name in _POINT_COLUMNS] for point in curve.points)
+            common.print_table(_POINT_COLUMNS, rows)
+            common.warn(text for text in curve.warnings if text not in own.warnings)
+            common.say()
+        for skipped in own.skipped:
+            common.say(f"Skipped {skipped.estimator}. {skipped.reason}")
+        common.warn(own.warnings)

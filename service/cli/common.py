@@ -86,6 +86,12 @@ def say(text: str = "") -> None:
     click.echo(_CONTROL.sub("?", text))
 
 
+def say_sex(sex: str | None) -> None:
+    """Head one sex's part of a result, where the sexes are told apart."""
+    if sex:
+        say(f"== {sex.capitalize()}s ==")
+
+
 def warn(messages: Iterable[str]) -> None:
     """Print each warning to standard error."""
     for message in messages:

@@ -1,4 +1,4 @@
-"""`natmort compare`, `natmort robustness` and `natmort nested-test`."""
+"""`natmort compare`, `natmort correlations`, `natmort robustness` and `natmort nested-test`."""
 
 from functools import partial
 
@@ -9,6 +9,7 @@ from service.cli.common import Output
 from service.cli.fit import say_selection
 from service.cli.options import options_from, request_from
 from service.usecases.fits import comparisons, tables
+from service.usecases.fits import correlations as pairs
 from service.usecases.fits.nested import NestedReply, NestedRequest, compare_nested
 from service.usecases.fits.replies import CoefficientReply
 from service.usecases.fits.robustness import Robustness, RobustnessRequest, check_robustness
@@ -46,6 +47,23 @@ def _print_ranking(reply: comparisons.Comparison, are_named: bool) -> None:
         common.warn(f"{each.id} is not ranked. {each.reason}" for each in reply.skipped)
     elif reply.skipped:
         common.say(f"{len(reply.skipped)} others cannot be ranked here; --json says why.")
+    common.warn(reply.warnings)
+
+
+@click.command()
+@common.where_option
+@options_from(pairs.CorrelationRequest)
+@common.output_options
+def correlations(where: tuple[str, ...], output: Output, **options: object) -> None:
+    """Correlate the logarithms of M and its predictors."""
+    wanted, request = common.parse_filter(where), request_from(pairs.CorrelationRequest, options)
+    reply = pairs.correlations(common.open_context(), wanted, request)
+    output.show(reply, pairs.correlations_table, _print_correlations)
+
+
+def _print_correlations(reply: pairs.Correlations) -> None:
+    say_selection(reply)
+    common.print_table(("ln of", "and of", "n", "r"), ((e.y, e.x, e.n, e.r) for e in reply.items))
     common.warn(reply.warnings)
 
 

@@ -21,9 +21,12 @@ def options_from(
         for name, info in reversed(model.model_fields.items()):
             if name in without:
                 continue
-            is_flag = info.annotation is bool
+            is_flag = info.annotation in (bool, bool | None)
             many = get_origin(info.annotation) in (list, dict)
             flags = ["--column", "--columns"] if name == "columns" else [flag_of(name)]
+            if info.annotation == bool | None:
+                flags = [f"{flags[0]}/--no-{flags[0].removeprefix('--')}"]
+            unset: dict[str, Any] = {"default": None} if is_flag else {}
             command = click.option(
                 *flags,
                 name,
@@ -33,6 +36,7 @@ def options_from(
                 required=info.is_required(),
                 hidden=name in hidden,
                 help=_help(info) + (" Repeatable." if many else ""),
+                **unset,
             )(command)
         return command
 
@@ -59,7 +63,7 @@ def given(options: Mapping[str, object]) -> dict[str, object]:
     return {
         name: list(value) if isinstance(value, tuple) else value
         for name, value in options.items()
-        if value not in (None, (), False)
+        if value not in (None, ())
     }
 
 

@@ -6,13 +6,13 @@ from pathlib import Path
 import click
 
 from db.validation import validated
-from estimators.published.inputs import SPREAD_FIELDS
 from service.cli import common
 from service.cli.common import Output
 from service.cli.names import say_names
 from service.cli.options import flag_of, given, options_from
 from service.usecases.predictions import batch, single
 from service.usecases.predictions.batch import Batch, SheetRequest
+from service.usecases.predictions.requests import UNLISTED
 from service.usecases.predictions.single import Prediction, PredictionRequest
 
 _STOCKS_IN_A_TABLE = 200
@@ -22,13 +22,14 @@ _STOCK_COLUMNS = ("row", "name", "taxon", "recommended", "m", "low", "high", "wa
 
 @click.command()
 @click.argument("file", type=common.existing_file, required=False)
-@options_from(PredictionRequest, hidden=SPREAD_FIELDS)
+@options_from(PredictionRequest, hidden=UNLISTED)
 @options_from(SheetRequest, without=PredictionRequest.model_fields)
 @common.output_options
 def predict(file: Path | None, output: Output, **options: object) -> None:
     """Predict M for one stock, or for each row of FILE.
 
-    An input may have a CV (--tmax-cv 0.2) or a range (--tmax-low 25 --tmax-high 40).
+    An input may have a CV (--tmax-cv 0.2) or a range (--tmax-low 25 --tmax-high 40), and may be
+    for one sex (--female-tmax 40 --male-tmax 30).
 
     FILE is a CSV, TSV or workbook whose columns are named as the options are: tmax, k, linf_cm.
     Its stocks get the headline estimators, unless you give --estimator all.
@@ -40,7 +41,7 @@ def predict(file: Path | None, output: Output, **options: object) -> None:
         raise click.UsageError(f"{flag_of(stray[0])} {cause}.")
     if not file:
         reply = single.predict(common.open_context(), validated(PredictionRequest, chosen))
-        output.show(reply, single.prediction_table, _print_prediction)
+        output.show(reply, single.prediction_table, _print_predictions)
         return
     output.refuse_overwriting(file)
     request = validated(SheetRequest, chosen)
@@ -78,8 +79,15 @@ def _report(results: Batch, output: Output) -> None:
         common.warn([f"{failed:,} of {total:,} rows have an error and no M."])
 
 
-def _print_prediction(prediction: Prediction) -> None:
+def _print_predictions(prediction: Prediction) -> None:
     say_names(prediction.names)
+    for each in prediction.by_sex:
+        common.say_sex(each.sex)
+        _print_prediction(each)
+    common.warn(prediction.all_warnings)
+
+
+def _print_prediction(prediction: Prediction) -> None:
     notes: dict[str, int] = {}
     rows = []
     for item in prediction.items:
@@ -97,8 +105,6 @@ def _print_prediction(prediction: Prediction) -> None:
     _print_skipped(prediction)
     _print_taxonomic(prediction)
     _print_recommendation(prediction)
-    best = prediction.recommended
-    common.warn(dict.fromkeys(prediction.warnings + (best.warnings if best else [])))
 
 
 def _print_skipped(prediction: Prediction) -> None:
@@ -126,3 +132,5 @@ def _print_recommendation(prediction: Prediction) -> None:
     common.say(f"\nRecommended: M = {best.m:.3g} per year{interval}, from {best.estimator}.")
     common.say(best.reason)
     common.say(prediction.accuracy[best.estimator].description)
+    if (expected := prediction.expected_tmax) is not None:
+        common.say(f"With this M, the oldest fish of so many would be about {expected:.0f}.")

@@ -10,7 +10,11 @@ from service.usecases.fits import reproduce as use_case
 from service.usecases.schema import AsOf
 from service.usecases.taxonomic_validation import TITLES, ValidationRow, known_text, validate
 
-_PAPERS = {"then2015": "Then et al. (2015)", "gislason2008": "Gislason et al."}
+_PAPERS = {
+    "then2015": "Then et al. (2015)",
+    "gislason2008": "Gislason et al.",
+    "kenchington2014": "Kenchington (2014)",
+}
 _VERDICTS = {True: "ok", False: "MISMATCH", None: "known difference"}
 _FIGURE_HEADERS = ("model", "figure", "published", "recomputed", "tolerance", "")
 

@@ -8,15 +8,18 @@ from jinja2 import StrictUndefined
 
 from db.vocabulary import CRITERIA
 from db.vocabulary.fields import FIELDS
+from estimators.names import name_of, with_names
+from estimators.warnings import needing_action, without_repeats
+from service import formatting
 from service.context import VERSION
-from service.pages import formatting, links, published_data, safety
+from service.pages import links, published_data, safety
 from service.pages.sign_in import signed_in_user
 from service.pages.views import PAGE_SIZE, blueprint
 
 # Modules of this package that add views to the blueprint.
 TOPICS = (
     *("predict", "explore", "refit", "records", "changes", "review", "releases", "downloads"),
-    *("stocks", "upload", "direct", "checks", "workbench"),
+    *("stocks", "upload", "direct", "checks", "workbench", "correlations"),
 )
 _FILTERS = (
     *(formatting.rounded, formatting.shown, formatting.counted, formatting.percent),
@@ -29,6 +32,7 @@ _FILTERS = (
         formatting.label_with_unit,
     ),
     *(formatting.symbols, formatting.formula, formatting.italicised, published_data.advice),
+    *(name_of, with_names, needing_action, without_repeats),
 )
 _FUNCTIONS = (
     *(links.link, links.here, links.as_of, links.record_link, links.Query, links.current_query),

@@ -10,7 +10,7 @@ from db.curation.change import Change
 from db.curation.reverts import RevertRevision
 from db.vocabulary import CRITERIA
 from db.vocabulary.fields import FIELDS, PARAMETERS, owned_by
-from service.pages.formatting import shown
+from service.formatting import shown
 
 # The source of a life-history value is the field of this name, followed by the parameter.
 SOURCE_OF = "value_sources."

@@ -10,8 +10,9 @@ from db.curation.reverts import RevertRevision
 from db.errors import InvalidInputError
 from db.validation import validated
 from db.vocabulary.fields import PARAMETERS
+from service import formatting
 from service.api.routing import current_context
-from service.pages import change_forms, formatting
+from service.pages import change_forms
 from service.pages.change_forms import SOURCE_OF, ChangeForm
 from service.pages.links import link
 from service.pages.sign_in import require_user, sign_in_first

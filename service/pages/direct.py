@@ -5,12 +5,12 @@ from flask.typing import ResponseReturnValue
 
 from db.errors import NotFoundError
 from service.api.routing import current_context, download_response
-from service.pages.formatting import rounded
-from service.pages.plots import svg
-from service.pages.plots.chart import Chart, Dot, Dots, Layer, Line
-from service.pages.plots.scales import Axis
+from service.formatting import rounded
 from service.pages.sheet_form import SheetForm
 from service.pages.views import Attempt, asked, attempt, blueprint
+from service.plots import svg
+from service.plots.chart import Chart, Dot, Dots, Layer, Line
+from service.plots.scales import Axis
 from service.rate_limits import costly
 from service.usecases.direct import ALL_METHODS, Method, estimate_from_sheet
 from service.usecases.direct_replies import (

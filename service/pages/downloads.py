@@ -23,6 +23,7 @@ _FROM_THE_API = {
     "records_csv": ("records.csv", "records.records_csv"),
     "fit_csv": ("fits/<model>.csv", "fits.fit_csv"),
     "ranking_csv": ("ranking.csv", "comparisons.comparison_csv"),
+    "correlations_csv": ("correlations.csv", "comparisons.correlations_csv"),
     "checks_csv": ("checks.csv", "curation.checks_csv"),
     "diff_csv": ("releases/<name>/diff/<other>.csv", "releases.diff_csv"),
 }

@@ -4,13 +4,13 @@ from flask import redirect, render_template
 from flask.typing import ResponseReturnValue
 
 from db.records.filters import SWITCHES, Filter
+from service import formatting
 from service.api.routing import current_context
-from service.pages import formatting
 from service.pages.links import Query, current_query, here, record_link
-from service.pages.plots.chart import Chart, Dot, Dots
-from service.pages.plots.scales import Axis
-from service.pages.plots.svg import GREY, PALETTE
 from service.pages.views import PAGE_SIZE, attempt, blueprint, filter_and
+from service.plots.chart import Chart, Dot, Dots
+from service.plots.scales import Axis
+from service.plots.svg import GREY, PALETTE
 from service.usecases import browsing, records, reference, releases
 from service.usecases.schema import AsOf, Paging
 

@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 from flask import request, url_for
 
-from service.pages.formatting import as_typed
+from service.formatting import as_typed
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,10 @@ class Query:
     def get(self, name: str, default: str = "") -> str:
         """Give the first value of a name."""
         return next(iter(self.all(name)), default)
+
+    def starting(self, prefix: str) -> list[str]:
+        """List the names that start in this way."""
+        return [name for name, _ in self.pairs if name.startswith(prefix)]
 
     def spelt_like(self, name: str, value: str) -> str | None:
         """That value as the query has it, since filters ignore case."""

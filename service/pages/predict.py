@@ -1,125 +1,152 @@
-"""Predict: M for one stock or a sheet of stocks, and the catalogue of estimators."""
+"""Predict: M for one stock, through to a model's input and a report; and the catalogue."""
 
-from flask import redirect, render_template
+from flask import Response, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from estimators.published.inputs import INPUTS, SIZE_FIELDS, SPREAD_FIELDS
-from service.api.routing import current_context
-from service.pages import predict_plots
+from db.errors import InvalidInputError
+from db.validation import M
+from estimators.model_inputs import LORENZEN, TITLES
+from estimators.names import OWN
+from estimators.published import ESTIMATORS
+from estimators.published.inputs import INPUTS, SPREAD_FIELDS
+from service.api.routing import current_context, download_response
+from service.pages.filling_in import recorded_species, starts_for
 from service.pages.links import Query, current_query, here
-from service.pages.views import (
-    Attempt,
-    asked,
-    attempt,
-    blueprint,
-    names_of,
-)
-from service.usecases import browsing, names, species
+from service.pages.views import Attempt, asked, attempt, blueprint, names_of, with_points
+from service.plots import stock as plots
+from service.rate_limits import costly
+from service.reports import files as reports
+from service.reports.assessment import ReportRequest
+from service.usecases import names, species
 from service.usecases.predictions import catalogue, curves, priors, single
-from service.usecases.predictions.priors import PriorReply
+from service.usecases.predictions.curve_requests import AtAgeRequest
+from service.usecases.predictions.sexes import is_for_one_sex
 from service.usecases.schema import AsOf
 
-_PRIOR_OPTIONS = ("pool", "log_sd", "phase")
-_AGE_OPTIONS = (
-    *("curve", "max_age", "mid_year", "sexes"),
-    *("adult_m", "mean_from_age", "mean_to_age"),
-)
-_DEFAULT_CURVE = "gislason2010"
+WEIGHT = "weight."  # and then the id of a member of the prior
+_STOCK = names_of(single.PredictionRequest)
+# What the page takes besides the stock. `scaled` is `false` for a curve as it was published.
+_OPTIONS = {"fill", "filled", "curve", *names_of(AtAgeRequest), *names_of(ReportRequest)} - {
+    *_STOCK
+}
+_FOR_THE_PRIOR = [name for name in _OPTIONS if curves.is_for_the_prior(name)]
 
 
 @blueprint.get("/")
 def predict() -> ResponseReturnValue:
     """Show the estimates, prior and M at age for the stock in the URL."""
     context, query = current_context(), current_query()
-    recorded = _recorded_species(query)
-    histories = browsing.life_histories(recorded.value) if recorded.value else []
-    starts = [(each, _starting_from(each, query)) for each in histories]
+    recorded = recorded_species(query)
+    starts = starts_for(recorded.value, query)
     if "fill" in query and "species" in query:
-        return redirect(here(starts[0][1] if starts else query.without(["fill"])))
+        query = query.without(["fill"])
+        return redirect(here(starts[0].fills(query) if starts else query))
 
     # Whatever else the URL holds goes to the prediction, which refuses a misspelt input.
-    stock = query.without(("fill", *_PRIOR_OPTIONS, *_AGE_OPTIONS))
+    stock = query.without([*_OPTIONS, *query.starting(WEIGHT)])
     prediction: Attempt[single.Prediction] = Attempt()
     if stock.without(["release", "seed"]):
-        request = single.PredictionRequest
-        prediction = attempt(lambda: single.predict(context, asked(request, stock)))
-    results = _results(prediction.value, query, stock) if prediction.value else {}
+        model = single.PredictionRequest
+        prediction = attempt(lambda: single.predict(context, asked(model, stock)))
+    has_prior = query.only(_FOR_THE_PRIOR) or (prediction.value and prediction.value.recommended)
     page = render_template(
         "predict.html",
         query=query,
-        stock=stock,
+        stock=_for_the_api(single.PredictionRequest, stock),
         prediction=prediction,
         recorded=recorded,
         starts=starts,
-        in_use=next((each for each in histories if _is_entered(each, query)), None),
+        in_use=next((each for each in starts if each.is_entered(query)), None),
         inputs=INPUTS,
         spread_fields=SPREAD_FIELDS,
-        **results,
+        sexed=[name for name, _ in stock if is_for_one_sex(name)],
+        later=query.without([name for name, _ in stock]).without(["fill", "filled"]),
+        estimators=ESTIMATORS,
+        plots=plots,
+        steps=_steps(query) if has_prior and not prediction.problem else None,
     )
-    return page, prediction.status
+    # A number that is half typed is no failure of the page's script.
+    return page, 200 if "Natmort-Live" in request.headers else prediction.status
 
 
-def _recorded_species(query: Query) -> Attempt[species.SpeciesDetail]:
-    context, name, release = current_context(), query.get("species"), query.only(["release"])
-
-    def look_up() -> species.SpeciesDetail:
-        as_of = asked(AsOf, release)
-        asked(species.SpeciesRequest, Query().set(q=name))
-        found = species.species_id_for(context, name, as_of.release)
-        return species.get_species(context, found, as_of)
-
-    return attempt(look_up) if name else Attempt()
+def _for_the_api(model: type[M], query: Query) -> Query:
+    """Give the part of the query that a route takes. A number that is refused stays as typed."""
+    own = query.only(names_of(model))
+    return attempt(lambda: with_points(model, own)).value or own
 
 
-def _starting_from(history: browsing.LifeHistory, query: Query) -> Query:
-    """Nothing of another stock's is kept, since it would pass for this one's."""
-    return query.only(["species", "release"]).set(**history.values)
-
-
-def _is_entered(history: browsing.LifeHistory, query: Query) -> bool:
-    values = Query().set(**history.values)
-    return bool(values) and set(values) == set(query.only(INPUTS))
-
-
-def _results(prediction: single.Prediction, query: Query, stock: Query) -> dict[str, object]:
-    context = current_context()
-    prior_query = stock.only(names_of(priors.PriorRequest)).set(
-        estimator=query.all("pool"), log_sd=query.all("log_sd"), phase=query.all("phase")
-    )
-    prior: Attempt[PriorReply] = Attempt()
-    if prediction.recommended or "pool" in query:
+def _steps(query: Query) -> dict[str, object]:
+    """The prior, M at age and the export. A slip in one leaves those before it standing."""
+    context, weighed = current_context(), attempt(lambda: _with_weights(query))
+    query = weighed.value or query
+    prior_query = _for_the_api(priors.PriorRequest, query.set(estimator=query.all("pool")))
+    prior: Attempt[priors.PriorReply] = Attempt(problem=weighed.problem)
+    if not weighed.problem:
         prior = attempt(lambda: priors.make_prior(context, asked(priors.PriorRequest, prior_query)))
 
-    age_query = _age_query(query, stock, prior.value)
-    ages = attempt(lambda: curves.m_at_age(context, asked(curves.AtAgeRequest, age_query)))
-    drawn = {each.estimator: each for each in ages.value.items} if ages.value else {}
-    fallback = drawn.get(_DEFAULT_CURVE) or next(iter(drawn.values()), None)
-    curve = drawn.get(query.get("curve"), fallback)
-    adult_m = prior.value.median if prior.value else None
-    listed = catalogue.list_estimators(context, asked(AsOf, query.only(["release"])))
-    groups = predict_plots.grouped(prediction)
+    export_query = _age_query(query)
+    age_query = export_query.without(["export", "years", "first_age"])
+
+    def at_age(asked_for: Query) -> curves.Curves:
+        found = curves.m_at_age(context, asked(AtAgeRequest, asked_for))
+        curves.only_curves(found)
+        return found
+
+    ages: Attempt[curves.Curves] = attempt(lambda: at_age(age_query)) if prior.value else Attempt()
+    export = (
+        attempt(lambda: at_age(export_query)) if ages.value and "export" in query else Attempt()
+    )
     return {
-        "estimators": {each.id: each for each in listed.items},
-        "groups": groups,
-        "forest": predict_plots.forest(prediction, groups),
         "prior": prior,
         "prior_query": prior_query,
-        "prior_plot": prior.value and predict_plots.prior_density(prior.value),
         "ages": ages,
         "age_query": age_query,
-        "curve": curve,
-        "age_plots": curve and predict_plots.at_age(curve, adult_m),
+        "curves": curves.only_curves(ages.value) if ages.value else [],
+        "export": export,
+        "export_query": export_query,
+        "formats": TITLES,
+        "can_report": prior.value and not (export.problem or (ages.problem and "k" in query)),
     }
 
 
-def _age_query(query: Query, stock: Query, prior: PriorReply | None) -> Query:
-    """Mid-year unless told otherwise, since most curves have no M at the very start of life."""
-    known = stock.only(names_of(curves.AtAgeRequest)).without(["estimator", *SIZE_FIELDS])
-    options = {name: query.all(name) for name in _AGE_OPTIONS if name != "curve"}
-    ages = known.set(**options).set(mid_year=query.get("mid_year", "true"))
-    if prior and "mean_from_age" in ages and "adult_m" not in ages:
-        return ages.set(adult_m=prior.median)
-    return ages
+def _with_weights(query: Query) -> Query:
+    """Put the weights that were typed beside the members in the order that a prior takes them."""
+    has_own = any(name.endswith("own_m") for name, _ in query)
+    members = [name for name in query.listed("pool") if name != OWN]
+    typed = {name.removeprefix(WEIGHT): query.get(name) for name in query.starting(WEIGHT)}
+    if not members and "pool" not in query and has_own:  # the recommended estimator, or a fit
+        members = [name for name in typed if name != OWN][:1] or ["the other estimate"]
+    members += [OWN] if has_own else []
+    weights = [("weight", typed[name]) for name in members if name in typed]
+    if len(members) < 2 or not weights:
+        return query
+    if len(weights) < len(members):
+        raise InvalidInputError("Give a weight for every member, or for none.", "weight")
+    return Query((*query.without(["weight"]), *weights))
+
+
+def _age_query(query: Query) -> Query:
+    """Scaled and at mid-year unless told otherwise, since M at the very start of life is huge."""
+    is_scaled = query.get("scaled") != "false"
+    if "adult_m" in query or not is_scaled:
+        query = query.without(_FOR_THE_PRIOR)
+    ages = query.set(
+        estimator=query.get("curve", LORENZEN),
+        mid_year=query.get("mid_year", "true"),
+        scaled="true" if is_scaled else None,
+    )
+    return _for_the_api(AtAgeRequest, ages)
+
+
+@blueprint.get("/report/<any(word, html):kind>")
+@costly
+def report(kind: str) -> Response:
+    """Send the report on the stock that the Predict page shows for the same query."""
+    query = _with_weights(current_query())
+    query = query.set(estimator=query.all("pool"))
+    query = query.without(["pool", *query.starting(WEIGHT)])
+    write = reports.word_report if kind == "word" else reports.html_report
+    return download_response(write(current_context(), asked(ReportRequest, query)))
 
 
 @blueprint.get("/estimators")

@@ -8,8 +8,8 @@ from flask.typing import ResponseReturnValue
 from markupsafe import Markup
 
 from db.records.filters import Filter
+from service import formatting
 from service.api.routing import current_context
-from service.pages import formatting
 from service.pages.links import Query, current_query, link
 from service.pages.progress import current_progress, reports_progress
 from service.pages.sign_in import own_path, require_user, signed_in_user

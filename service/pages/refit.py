@@ -17,13 +17,13 @@ from estimators.taxonomic.refit import NO_TRAITS
 from estimators.taxonomic.traits import TRAITS
 from estimators.warnings import CodedWarning
 from service.api.routing import current_context
+from service.formatting import label
 from service.pages import refit_plots
 from service.pages.explore import conditions, core_selection
-from service.pages.formatting import label
 from service.pages.links import Query, current_query, here
 from service.pages.progress import current_progress, reports_progress
 from service.pages.published_data import advice
-from service.pages.views import Attempt, asked, attempt, blueprint, filter_and, names_of
+from service.pages.views import Attempt, asked, attempt, blueprint, filter_and, names_of, with_point
 from service.rate_limits import costly
 from service.usecases import browsing
 from service.usecases.fits import methods_text
@@ -113,6 +113,7 @@ def _with_stock(fitting: Query, stock: Mapping[str, str], model: ModelReply | No
     for name in model.inputs if model else ():
         if name not in stock:
             raise InvalidInputError(f"Give {name} too: this model needs it.", name)
+    stock = {name: with_point(name, value) for name, value in stock.items()}
     for name, value in stock.items():
         if "," in value:
             raise InvalidInputError("Write it without a comma, as in 0.25.", name)

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimators.names import name_of
+from service.formatting import rounded
 from service.pages.explore import axis_of
-from service.pages.formatting import rounded
 from service.pages.links import record_link
-from service.pages.plots.chart import Band, Chart, Dot, Dots, Layer, Line, Place
-from service.pages.plots.scales import Axis
-from service.pages.plots.svg import BLUE, INK, MUTED, ORANGE
+from service.plots.chart import Band, Chart, Dot, Dots, Layer, Line, Place
+from service.plots.scales import Axis
+from service.plots.svg import BLUE, INK, MUTED, ORANGE
 from service.usecases.browsing import thinned
 from service.usecases.fits.replies import Curve, FitReply, FittedRecord
 
@@ -23,6 +24,7 @@ class FitPlots:
     curves: list[tuple[Curve, Chart]]
     observed: Chart
     residuals: Chart
+    raw_residuals: Chart
     drawn: int  # how many of the records
     not_positive: int  # records whose fitted M has no place on a log axis
 
@@ -39,9 +41,16 @@ def plots_of(fit: FitReply) -> FitPlots:
         *_dots(positive, lambda each: (each.fitted, each.observed)),
         Line([(end, end) for end in ends], INK, "Observed = fitted", width=1),
     ]
+    smoothed = fit.smoothed_residuals or {}
     residuals = [
         *_dots(positive, lambda each: (each.fitted, each.residual_log or 0.0)),
         Line([(end, 0.0) for end in ends], INK, width=1),
+        Line(smoothed.get("residual_log", []), BLUE, "LOWESS"),
+    ]
+    raw_residuals = [
+        *_dots(records, lambda each: (each.fitted, each.residual)),
+        Line([(end, 0.0) for end in ends], INK, width=1),
+        Line(smoothed.get("residual", []), BLUE, "LOWESS"),
     ]
     return FitPlots(
         curves=[(each, _curve(fit, each, records)) for each in fit.curves or () if each.points],
@@ -49,6 +58,9 @@ def plots_of(fit: FitReply) -> FitPlots:
             "Observed against fitted M", _FITTED, Axis("Observed M (per year)", log=True), observed
         ),
         residuals=Chart("Residuals", _FITTED, Axis("ln(observed M / fitted M)"), residuals),
+        raw_residuals=Chart(
+            "Residuals of M", Axis(_FITTED.label), Axis("Observed − fitted M"), raw_residuals
+        ),
         drawn=len(records),
         not_positive=sum(each.residual_log is None for each in every),
     )
@@ -99,7 +111,7 @@ def _curve(fit: FitReply, curve: Curve, records: Sequence[FittedRecord]) -> Char
     ]
     published = [(point.x, point.published) for point in curve.points if point.published]
     if fit.published and published:
-        layers.append(Line(published, INK, f"Published: {fit.published.id}", True, 1.5))
+        layers.append(Line(published, INK, f"{name_of(fit.published.id)}", True, 1.5))
     height = 360 if len(fit.curves or ()) == 1 else 300
     up = Axis("Adjusted M (per year)", log=True) if is_adjusted else axis_of("m")
     return Chart(f"M against {along}", axis_of(along), up, layers, height)

@@ -1,13 +1,15 @@
 """What all views share: their blueprint, reading a query or a form, and showing a refusal."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, get_args
 
 from flask import Blueprint, request
 
-from db.errors import RefusedError
+from db.errors import InvalidInputError, RefusedError
 from db.records.filters import Filter
+from db.spreadsheets.numbers import NumberStyle
 from db.validation import M
 from estimators.errors import EstimatorError
 from service.api import arguments
@@ -16,6 +18,7 @@ from service.pages.links import Query, current_query
 
 T = TypeVar("T")
 PAGE_SIZE = 50
+_DECIMAL_COMMA = re.compile(r"[-+]?[0-9]*,[0-9]+")
 
 blueprint = Blueprint("pages", __name__, static_folder="static", template_folder="templates")
 
@@ -50,7 +53,28 @@ def attempt(work: Callable[[], T]) -> Attempt[T]:
 
 def asked(model: type[M], query: Query | None = None) -> M:
     """Validate the query string, or `query`, as a request."""
-    return arguments.from_pairs(model, current_query() if query is None else query)
+    return arguments.from_pairs(
+        model, with_points(model, current_query() if query is None else query)
+    )
+
+
+def with_points(model: type[M], query: Query) -> Query:
+    """Write a decimal comma as a point, in each parameter that takes a number."""
+    numbers = [
+        name
+        for name, kind in arguments.parameter_names(model).items()
+        if float in (kind, *get_args(kind))
+    ]
+    return Query(tuple((n, with_point(n, text) if n in numbers else text) for n, text in query))
+
+
+def with_point(name: str, text: str) -> str:
+    """Write a typed number's decimal comma as a point. Refuse 1,500, which can be read two ways."""
+    if NumberStyle(".").means_thousands(text):
+        raise InvalidInputError(
+            f"Write {text} as {text.replace(',', '.')} or {text.replace(',', '')}.", name
+        )
+    return text.replace(",", ".") if _DECIMAL_COMMA.fullmatch(text) else text
 
 
 def asked_page(model: type[M], query: Query | None = None) -> M:
@@ -62,7 +86,7 @@ def asked_page(model: type[M], query: Query | None = None) -> M:
 def filter_and(model: type[M], query: Query) -> tuple[Filter, M]:
     """Split a query into its filter and a request."""
     wanted, rest = arguments.filter_and_rest(model, query)
-    return wanted, arguments.from_pairs(model, rest)
+    return wanted, arguments.from_pairs(model, with_points(model, Query(tuple(rest))))
 
 
 def names_of(model: type[M]) -> list[str]:

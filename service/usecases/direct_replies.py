@@ -2,10 +2,11 @@
 
 from typing import Any, Generic, Literal, TypeVar
 
-from pydantic import Field
+from pydantic import Field, computed_field
 
 from db.spreadsheets.reading import Reading
 from estimators.direct.result import Observation
+from estimators.stock_prior import log_sd_of_direct
 from service.usecases.schema import Download, Reply, WithWarnings, csv_download
 from service.usecases.sheets import output_names, reading_text
 
@@ -34,6 +35,12 @@ class DirectReply(SampleResult):
     n: float = Field(description="The fish, ages, periods or years used.")
     details: dict[str, float]
     points: list[Observation] = Field(description="The data and the fit, for a plot.")
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def own_m_log_sd(self) -> float | None:
+        """The SD of ln M for a prior: the sampling error, and that usual in direct estimates."""
+        return None if self.se is None else log_sd_of_direct(self.estimate, self.se)
 
     def numbers(self) -> dict[str, Any]:
         names = ("quantity", "estimate", "se", "low", "high", "n")

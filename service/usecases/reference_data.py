@@ -1,5 +1,6 @@
 """What predictions and the taxonomic model read from the database, all at one revision."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -8,7 +9,7 @@ from pydantic import Field
 
 from db.names.checklists import labels_in_force
 from db.records import queries
-from db.records.filters import Filter
+from db.records.filters import Filter, Term
 from db.records.flags import FISH_CLASSES
 from db.versioning.snapshot import Snapshot
 from estimators.predictor import Predictor
@@ -73,12 +74,18 @@ def background_at(context: Context, revision: int) -> Background:
 
 
 def read_background(snapshot: Snapshot) -> Background:
-    """Read the studies of wild fishes that give no M."""
+    """Read the studies of wild fishes that give no M, and every maximum age of a wild animal."""
     studies = queries.life_history_frame(snapshot, RELATIVES_TRAITS)
-    wild = studies[studies["environment"] != "captive"]
+    with_age = Filter((Term("tmax", "isnull", (False,)),))
+    records = queries.frame(snapshot, with_age, ["species", "tmax", "environment"])
+    studies, records = (each[each["environment"] != "captive"] for each in (studies, records))
+    ages: dict[str, list[float]] = defaultdict(list)
+    for aged in (studies[studies["tmax"].notna()], records):
+        for species, tmax in zip(aged["species"], aged["tmax"], strict=True):
+            ages[species].append(tmax)
     if labels_in_force(snapshot):
-        wild = wild[wild["class"].isin(FISH_CLASSES)]
-    return Background(wild)
+        studies = studies[studies["class"].isin(FISH_CLASSES)]
+    return Background(studies, dict(ages))
 
 
 def _placed(snapshot: Snapshot, records: pd.DataFrame) -> pd.DataFrame:

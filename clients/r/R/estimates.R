@@ -1,17 +1,21 @@
 nm_estimates <- function(...) {
   arguments <- stock_arguments(list(...))
   reply <- api_get("/predictions", arguments, expect = "recommended")
-  best <- reply$recommended
+  best <- unlist(lapply(by_sex(reply), function(own) own$recommended$estimator))
   if (identical(named_ids(arguments[["estimator"]]), "recommended") && !is.null(best)) {
     # That set is empty on the server, which gives the recommendation apart from the items.
-    arguments$estimator <- best$estimator
+    arguments$estimator <- unique(best)
     return(do.call(nm_estimates, arguments))
   }
-  report_estimators(reply, arguments)
+  for (own in by_sex(reply)) report_estimators(own, arguments)
+  structure(rows_by_sex(reply, estimate_rows), skipped = skipped_estimators(reply))
+}
+
+estimate_rows <- function(reply) {
   items <- lapply(reply$items, function(item) {
-    c(item, recommended = identical(item$estimator, best$estimator))
+    c(item, recommended = identical(item$estimator, reply$recommended$estimator))
   })
-  estimates <- rows_to_frame(items, c(
+  rows_to_frame(items, c(
     estimator = "text",
     recommended = "flag",
     of_kind("number", "m", "low", "high", "log_sd"),
@@ -19,7 +23,6 @@ nm_estimates <- function(...) {
     of_kind("number", "annual_mortality", "survival_to_tmax"),
     of_kind("text", "based_on", "derived", "warnings")
   ))
-  structure(estimates, skipped = skipped_estimators(reply))
 }
 
 # For a reply with an item for each estimator.

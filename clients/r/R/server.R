@@ -49,12 +49,23 @@ api_get_all <- function(route, arguments = list()) {
   first
 }
 
+# The bytes of a file that the server makes.
+api_download <- function(route) {
+  response <- fetch(route, curl::new_handle())
+  is_file <- !is.null(curl::parse_headers_list(response$headers)[["content-disposition"]])
+  if (response$status_code == 200 && is_file) response$content else read_reply(response, server_url(), "")
+}
+
 request <- function(route, handle, expect) {
+  read_reply(fetch(route, handle), server_url(), expect)
+}
+
+fetch <- function(route, handle) {
   server <- server_url()
   # A long bootstrap is silent for minutes, and a redirected POST must stay a POST.
   curl::handle_setopt(handle, connecttimeout = 10, low_speed_time = 0, postredir = 7)
   if (is_loopback(server)) curl::handle_setopt(handle, noproxy = "*")
-  response <- tryCatch(
+  tryCatch(
     curl::curl_fetch_memory(paste0(server, api_root, route), handle),
     error = function(error) {
       fail(paste0(
@@ -63,7 +74,6 @@ request <- function(route, handle, expect) {
       ))
     }
   )
-  read_reply(response, server, expect)
 }
 
 how_to_set_url <- "To use another address, set it with Sys.setenv(NATMORT_URL = \"https://...\")."

@@ -8,8 +8,8 @@ Gives M and survivorship at each age, from the estimators that vary with size.
 nm_m_at_age(...)
 }
 \arguments{
-\item{\dots}{The \link[=natmort-package]{inputs} of the stock, which must include \code{k} and
-\code{linf_cm}, and the options below.}
+\item{\dots}{The \link[=natmort-package]{inputs} of the stock, which must include \code{k},
+and the options below. An input such as \code{male_tmax} is for one sex.}
 }
 \details{
 \describe{
@@ -19,6 +19,11 @@ nm_m_at_age(...)
 better for an assessment.}
 \item{\code{adult_m}}{Scales each curve to this M at \code{reference_age}, at
 \code{reference_length_cm}, or on average from \code{mean_from_age} to \code{mean_to_age}.}
+\item{\code{scaled}}{If \code{TRUE}, scales every curve to the prior's median, as
+\code{"length_inverse"} always is. \code{pool} names the prior's estimators, and the other options of
+\code{\link{nm_prior}} apply.}
+\item{\code{export}}{\code{"ss3_2"}, \code{"ss3_3"}, \code{"ss3_6"}, \code{"sam"} or \code{"asap"}.
+The last two take \code{years}, such as \code{"1990-2025"}, and \code{first_age}.}
 \item{\code{sexes}}{How many Stock Synthesis rows to write: 1 or 2.}
 \item{\code{release}}{The release on which errors are measured.}
 }
@@ -29,7 +34,8 @@ A data frame with a row for each estimator and age: \code{estimator}, \code{age}
 \code{weight_g}, \code{m}, \code{low}, \code{high}, \code{survivorship}, \code{scale} (what the formula was
 multiplied by), \code{mean_m} and \code{warnings}. The attribute \code{stock_synthesis} holds each
 estimator's rows for Stock Synthesis, or \code{NA} if an age has no M. The attribute \code{skipped} is
-a data frame of the other estimators, with the reasons.
+a data frame of the other estimators, with the reasons. With two sexes there is a column \code{sex}.
+The attribute \code{export} holds the model's input, and \code{instructions} what else must change.
 }
 \seealso{
 \code{\link{nm_estimates}}

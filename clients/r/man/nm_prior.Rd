@@ -13,7 +13,9 @@ nm_prior(...)
 \arguments{
 \item{\dots}{The \link[=natmort-package]{inputs} of the stock, and the options: \code{estimator} (the ids
 to pool), \code{weight} (one for each), \code{log_sd} (an SD of your own), \code{phase}, \code{release} and
-\code{seed}. \code{print} ignores them.}
+\code{seed}. \code{own_m} and \code{own_m_log_sd} add the stock's own direct estimate, whose weight
+comes last. \code{fit} takes a result of \code{\link{nm_fit}}, or the name of a saved fit, in place of
+the estimators. An input such as \code{male_tmax} is for one sex. \code{print} ignores them.}
 \item{x}{A prior.}
 \item{digits}{How many significant digits to print.}
 }
@@ -24,6 +26,9 @@ A list of the class \code{natmort_prior}:
 \item{low, high}{The 2.5\% and 97.5\% quantiles.}
 \item{stock_synthesis}{A parameter line for Stock Synthesis 3.30.}
 \item{members}{A data frame of the estimators and their weights.}
+\item{sensitivity}{The low, base and high M for sensitivity runs.}
+\item{mixture}{Where members conflict, a data frame of the parts of their mixture.}
+\item{male}{If an input names a sex, the males' prior. The rest is then for females.}
 \item{warnings}{The server's warnings.}
 }
 \seealso{

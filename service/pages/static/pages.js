@@ -1,10 +1,18 @@
 // Conveniences only: every page works without them.
 import { copy, savePlot } from "./export.js";
+import { followSoon, stopFollowing } from "./live.js";
 import { loadPart, sendInPlace, showWorking, stopWorking } from "./requests.js";
 
 const isNarrow = () => matchMedia("(max-width: 56rem)").matches;
 
+// A link to a folded part opens it.
+function unfold(hash) {
+  const fold = document.getElementById(hash.slice(1))?.closest("details");
+  if (fold) fold.open = true;
+}
+
 function prepare() {
+  unfold(location.hash);
   for (const part of document.querySelectorAll("[data-part][data-at-once]")) loadPart(part);
   if (isNarrow()) for (const each of document.querySelectorAll("[data-folds]")) each.open = false;
 }
@@ -15,6 +23,7 @@ document.addEventListener("click", (event) => {
   if (control.dataset.copy) return copy(control);
   if (control.dataset.save) return savePlot(control.closest("figure"), control.dataset.save);
   const url = new URL(control.getAttribute("href"), location.href);
+  if (control.getAttribute("href").startsWith("#")) unfold(url.hash);
   const part = control.closest("[data-part]:not([data-loaded])");
   if (part) {
     event.preventDefault();
@@ -25,22 +34,25 @@ document.addEventListener("click", (event) => {
 });
 
 function leadsToAnotherPage(url) {
-  const isFile = /\.(csv|bib)$/.test(url.pathname);
+  const isFile = /\.(csv|bib|txt)$/.test(url.pathname);
   const isHere = url.pathname + url.search === location.pathname + location.search;
   return url.origin === location.origin && !isFile && !(isHere && url.hash);
 }
 
-// Enter in a field presses the button of that field's own section, so the page stays there.
+// Enter in a field presses the next button of that field's own section, so the page stays there.
 document.addEventListener("keydown", (event) => {
   if (event.key !== "Enter" || !event.target.matches("input[form]")) return;
   event.preventDefault();
-  event.target.closest("section").querySelector("button[form]").click();
+  const buttons = [...event.target.closest("section, .fold").querySelectorAll("button[form]")];
+  const isAfter = (button) => event.target.compareDocumentPosition(button) & Node.DOCUMENT_POSITION_FOLLOWING;
+  (buttons.find(isAfter) ?? buttons[0]).click();
 });
 
 document.addEventListener("submit", (event) => {
   const form = event.target;
   const button = event.submitter;
   if ("download" in form.dataset || (button && "download" in button.dataset)) return;
+  stopFollowing();
   // On a phone the results are below the form.
   if (form.dataset.results && isNarrow()) {
     form.setAttribute("action", `${location.pathname}#${form.dataset.results}`);
@@ -54,9 +66,15 @@ document.addEventListener("submit", (event) => {
 
 let typingPause;
 document.addEventListener("input", ({ target: input }) => {
+  // A name is followed once it is whole: each part of one would be questioned.
+  if (input.form?.matches("[data-live]") && !input.dataset.suggest) followSoon(input.form);
   if (!input.dataset.suggest) return;
   clearTimeout(typingPause);
   typingPause = setTimeout(() => suggest(input).catch(() => {}), 150);
+});
+
+document.addEventListener("change", ({ target: input }) => {
+  if (input.form?.matches("[data-live]") && input.dataset.suggest) followSoon(input.form);
 });
 
 async function suggest(input) {

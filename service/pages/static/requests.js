@@ -46,6 +46,17 @@ async function fetchPage(url, options, report) {
   return ending.location ? { url: ending.location } : parsed(ending.html);
 }
 
+// Gives the address the form's filled fields as its query.
+export function formUrl(form, url, button) {
+  url.search = new URLSearchParams([...new FormData(form, button)].filter(([, value]) => value.trim()));
+  return url;
+}
+
+export function replaceAddress(url) {
+  history.replaceState(null, "", url);
+  shownAddress = address();
+}
+
 // Sends a form without leaving the page, which keeps the files that were chosen.
 export async function sendInPlace(form, button) {
   const url = new URL(button?.getAttribute("formaction") ?? form.getAttribute("action") ?? "", location.href);
@@ -55,7 +66,7 @@ export async function sendInPlace(form, button) {
   sending = new AbortController();
   const options = { signal: sending.signal };
   if (form.getAttribute("method") === "post") Object.assign(options, { method: "POST", body: fields });
-  else url.search = new URLSearchParams([...fields].filter(([, value]) => value.trim()));
+  else formUrl(form, url, button);
   try {
     const answer = await fetchPage(url, options, (message) => {
       stage = message.stage;

@@ -39,6 +39,7 @@ class Ranked(Errors, WithWarnings):
 
     rank: int | None = Field(None, description="Null where the measure is undefined.")
     id: str
+    name: str
     kind: Literal["refit", "published"]
     equation: str
     inputs: list[str]
@@ -52,6 +53,7 @@ class Ranked(Errors, WithWarnings):
 
 class NotRanked(Reply):
     id: str
+    name: str
     kind: Literal["refit", "published"]
     reason: str
 
@@ -83,7 +85,12 @@ def compare(
     context.limits.check("resampled_records", usable * refits * len(frame), "cv")
     models = [pipeline.with_background(context, selection, model) for model in models]
     options = request.model_dump(include={"rank_by", "cv", "repeats", "seed"})
-    rows = rows_of(ranking.rank(frame, inputs, models, estimators, **options, progress=progress))
+    are_named = bool(request.estimators)
+    rows = rows_of(
+        ranking.rank(
+            frame, inputs, models, estimators, **options, progress=progress, any_taxa=are_named
+        )
+    )
     items = [Ranked(**row) for row in rows if not row["reason"]]
     skipped = [NotRanked(**row) for row in rows if row["reason"]]
     if not items:

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from estimators.smoothing import Places
 from estimators.taxonomic.prediction import Answer
 from service.usecases.names import NameMatches
 from service.usecases.schema import Reply, WithWarnings
@@ -162,6 +163,9 @@ class FitReply(Selected):
     taxonomic: TaxonomicFitReport | None = None
     records: list[FittedRecord] | None = Field(None, description="This and the rest need `detail`.")
     curves: list[Curve] | None = None
+    smoothed_residuals: dict[str, Places] | None = Field(
+        None, description="For `residual` and `residual_log`: a LOWESS line along fitted M."
+    )
     methods: str | None = None
     citations: list[str] | None = None
     snippets: Snippets | None = None

@@ -107,6 +107,7 @@ def fit_and_report(
     if request.detail:
         reply.records = _records(result)
         reply.curves = [_curve(result, name, request.level) for name in fit.ranges]
+        reply.smoothed_residuals = result.smoothed_residuals()
         reply.methods = methods_text.methods_paragraph(reply, fit, selection)
         reply.citations = methods_text.citations(fit, selection)
         reply.snippets = methods_text.snippets(reply.url)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -18,10 +18,11 @@ from service.usecases.fits.comparisons import ComparisonRequest, compare
 from service.usecases.fits.nested import NestedRequest, compare_nested
 from service.usecases.fits.report import fit_model
 from service.usecases.fits.requests import FitRequest
+from service.usecases.fits.scorecard import scorecard
 from service.usecases.schema import AsOf, Reply, WithWarnings
 
-Paper = Literal["then2015", "gislason2008"]
-PAPERS: tuple[Paper, ...] = ("then2015", "gislason2008")
+Paper = Literal["then2015", "gislason2008", "kenchington2014"]
+PAPERS: tuple[Paper, ...] = ("then2015", "gislason2008", "kenchington2014")
 REPLICATES = 5000
 # The values of the `records` column of the files of printed figures.
 SELECTIONS = {
@@ -61,9 +62,10 @@ class Reproduction(WithWarnings):
 def reproduce(
     context: Context, request: ReproductionRequest, progress: Progress = no_progress
 ) -> Reproduction:
-    """Give the tables of Then et al. and Gislason et al., as printed and as recomputed."""
+    """Give the tables of Then, Gislason and Kenchington, as printed and as recomputed."""
     with context.reading(request.release) as state:
         has_then = state.named(schema.compilation, "then2015") is not None
+        scores = list(scorecard(state)) if request.paper in (None, "kenchington2014") else []
     if request.paper == "then2015" and not has_then:
         raise InvalidInputError(_NOT_IMPORTED, "paper")
     asked = [paper for paper in PAPERS if request.paper in (None, paper)]
@@ -72,7 +74,7 @@ def reproduce(
     printed = [
         {"paper": paper, **row}
         for paper in asked
-        if paper not in not_checked
+        if paper not in (*not_checked, "kenchington2014")
         for row in read_packaged_csv("service.usecases.fits", f"printed_{paper}.csv")
     ]
     resampled = {row["model"] for row in printed if row["quantity"].endswith("bootstrap_se")}
@@ -90,18 +92,22 @@ def reproduce(
     items = []
     for row in printed:
         value = _found_at(result(row["model"], row["records"]), row["quantity"])
-        gap = abs(value - float(row["published"])) if value is not None else float("inf")
-        tolerance = float(row["tolerance"]) if row["tolerance"] else None
-        matches = None if tolerance is None else gap <= tolerance
-        found = {"recomputed": value, "tolerance": tolerance, "matches": matches}
-        items.append(Figure.model_validate(row | found))
+        items.append(_compared(row | {"recomputed": value}))
         progress("Figures", len(items), len(printed))
+    items += (_compared(row | {"paper": "kenchington2014"}) for row in scores)
     return Reproduction(
         mismatches=sum(item.matches is False for item in items),
         not_checked=not_checked,
         items=items,
         warnings=warnings,
     )
+
+
+def _compared(row: dict[str, Any]) -> Figure:
+    value, tolerance = row["recomputed"], float(row["tolerance"]) if row["tolerance"] else None
+    gap = float("inf") if value is None else abs(value - float(row["published"]))
+    matches = None if tolerance is None else gap <= tolerance
+    return Figure.model_validate(row | {"tolerance": tolerance, "matches": matches})
 
 
 def _analysis(model: str, replicates: int) -> Callable[[Context, Filter], Reply]:

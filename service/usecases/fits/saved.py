@@ -12,6 +12,7 @@ from db.schema import Row
 from db.validation import Request
 from db.vocabulary.fields import LONGEST_TEXT, require_identifier
 from estimators.refit.catalogue import MODELS, find_model
+from estimators.refit.model import Fit
 from estimators.refit.sample import Progress, no_progress
 from estimators.warnings import CodedWarning
 from service.context import Context
@@ -102,7 +103,13 @@ def _summary(row: Row) -> Row:
     return {name: known[name] for name in SavedSummary.model_fields}
 
 
-def _with_predictions(context: Context, row: Row, request: SavedPredictionRequest) -> SavedFit:
+def restored(context: Context, name: str) -> tuple[Fit, FitReply, int | None]:
+    """Give a saved fit, its report, and the revision at which it looks up names."""
+    with context.database.read() as connection:
+        return _restored(saved_fits.get(connection, name))
+
+
+def _restored(row: Row) -> tuple[Fit, FitReply, int | None]:
     document = row["document"]
     if document["format"] > FORMAT or document["report"]["model"] not in MODELS:
         raise UnavailableError(f"{row['name']} was saved by a newer natmort. Upgrade to read it.")
@@ -111,8 +118,11 @@ def _with_predictions(context: Context, row: Row, request: SavedPredictionReques
         report.warnings = list(map(CodedWarning, codes, report.warnings))
     options = {name: tuple(values) for name, values in report.options.items()}
     fit = find_model(report.model, options).restore(document["parameters"])
+    return fit, report, document.get("names_at_revision")
+
+
+def _with_predictions(context: Context, row: Row, request: SavedPredictionRequest) -> SavedFit:
+    fit, report, revision = _restored(row)
     level = request.level or report.level
-    predictions = predict_stocks(
-        context, fit, document.get("names_at_revision"), request.predict, level
-    )
+    predictions = predict_stocks(context, fit, revision, request.predict, level)
     return SavedFit(**_summary(row), fit=report, level=level, predictions=predictions)

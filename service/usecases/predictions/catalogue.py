@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from db.errors import InvalidInputError, NotFoundError
+from estimators.names import name_of
 from estimators.published import ESTIMATORS, NOT_IMPLEMENTED, Estimator
 from estimators.published.accuracy import Accuracy
 from estimators.published.checks import describe_range
@@ -24,7 +25,7 @@ FAMILY_TITLES: dict[Family, str] = {
 }
 _CSV_COLUMNS = (
     *("id", "family", "formula", "inputs", "quantity", "taxa", "valid_range", "log_sd"),
-    *("interval_basis", "citation", "caveats"),
+    *("interval_basis", "citation", "caveats", "name"),
 )
 _INTRODUCTION = """\
 # Published estimators
@@ -52,6 +53,7 @@ class InputInfo(Reply):
 
 class EstimatorInfo(Reply):
     id: str
+    name: str
     family: Family
     formula: str
     inputs: list[str]
@@ -123,20 +125,21 @@ def catalogue_markdown() -> str:
     lines += [f"| `{each.name}` | {each.label} | {each.unit} |" for each in INPUTS.values()]
     for family, title in FAMILY_TITLES.items():
         lines += ["", f"## {title}", ""]
-        lines += ["| Id | Formula | Inputs | Made for | Notes | Source |", "|---" * 6 + "|"]
+        lines += ["| Id | Name | Formula | Inputs | Made for | Notes | Source |", "|---" * 7 + "|"]
         lines += [_markdown_row(each) for each in ESTIMATORS.values() if each.family == family]
     return "\n".join([*lines, "", "## Not included", "", *NOT_IMPLEMENTED.values(), ""])
 
 
 def _markdown_row(estimator: Estimator) -> str:
     inputs = [f"`{name}`" for name in estimator.inputs]
-    inputs += [f"`{name}` ({value:g} unless given)" for name, value in estimator.defaults.items()]
+    inputs += [f"`{name}` ({text} unless given)" for name, text in estimator.taken_as.items()]
     notes = _caveats(estimator)
     if error := estimator.error:
         prior = "" if error.prior_sd is None else f", prior SD {error.prior_sd:.2f}"
         notes.append(f"SD {error.raw_sd:.2f}{prior} ({error.source}).")
     cells = (
         f"`{estimator.id}`",
+        name_of(estimator.id),
         f"`{estimator.formula}`",
         ", ".join(inputs),
         "; ".join([estimator.taxa.label, *ranges_in_words(estimator)]),
@@ -154,6 +157,7 @@ def _caveats(estimator: Estimator) -> list[str]:
 def _info(estimator: Estimator, accuracy: Accuracy) -> EstimatorInfo:
     described = {
         **{name: getattr(estimator, name, None) for name in EstimatorInfo.model_fields},
+        "name": name_of(estimator.id),
         "optional_inputs": estimator.defaults,
         "units": {name: INPUTS[name].unit for name in estimator.uses},
         "taxa": estimator.taxa.label,

@@ -1,42 +1,72 @@
-"""A lognormal prior for M, from one estimator or pooled from several."""
+"""A lognormal prior for M: from one estimator, a fit or the stock's own estimate, or pooled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from pydantic import Field
 
 from db.errors import InvalidInputError
-from estimators.published import ESTIMATORS
+from estimators.names import FIT, OWN, name_of
+from estimators.predictor import estimates_named
+from estimators.priors import SENSITIVITY_QUANTILES, Mixture, Prior
+from estimators.published import ESTIMATORS, max_age
 from estimators.published.accuracy import Accuracy
+from estimators.published.estimator import LARGEST_M, SMALLEST_M
+from estimators.published.inputs import SPREAD_FIELDS
 from estimators.published.pooling import Correlation
-from estimators.published.results import Derived
-from estimators.stock_synthesis import parameter_line
+from estimators.published.results import Derived, Estimate
+from estimators.stock_prior import Member, StockPrior, stock_prior
+from estimators.stock_synthesis import male_line, parameter_line
 from estimators.taxonomic import TAXONOMIC
 from estimators.taxonomic.recommendation import TaxonomicReport
 from estimators.warnings import CodedWarning, code_of
 from service.context import Context
-from service.usecases.names import NameMatches
+from service.usecases.names import NameMatches, Placements
+from service.usecases.predictions.fitted import Fitted, FitUsed, fitted_m
 from service.usecases.predictions.requests import (
+    PriorBySex,
+    Sex,
     Simulation,
     StockInputs,
     find_estimator,
     listed_names,
 )
-from service.usecases.reference_data import EvidenceSummary, reference_for
+from service.usecases.predictions.sexes import for_each_sex, warnings_by_sex
+from service.usecases.reference_data import EvidenceSummary, ReferenceData, reference_for
 from service.usecases.schema import Download, Reply, WithWarnings, csv_download
 
-_MOST_POOLED = len(ESTIMATORS)
+MOST_POOLED = len(ESTIMATORS)
 PRIOR_NUMBERS = ("median", "mean", "log_mean", "log_sd", "cv", "low", "high")
-_CSV_COLUMNS = (*PRIOR_NUMBERS, "estimators", "weights", "stock_synthesis", "warnings")
+_CSV_COLUMNS = (
+    *(*PRIOR_NUMBERS, "estimators", "weights", "stock_synthesis", "warnings"),
+    *("sensitivity_low", "sensitivity_high", "sex"),
+)
+_UNLIKE_SEXES = CodedWarning(
+    "unlike_sexes",
+    "Females and males rest on different estimators, so the gap between them may not be real.",
+)
+_DESCRIPTIONS = {OWN: "The SD that you gave.", FIT: "From the fit's 95% prediction interval."}
 
 
-class PriorRequest(Simulation, StockInputs):
-    estimator: list[str] = Field(
-        [],
-        max_length=_MOST_POOLED,
-        description="The estimators to pool. The default is the recommended one alone.",
+class PriorOptions(Simulation):
+    own_m: float | None = Field(
+        None,
+        ge=SMALLEST_M,
+        le=LARGEST_M,
+        description="A direct estimate of this stock's own M, to join with the others.",
+    )
+    own_m_log_sd: float | None = Field(None, ge=0.001, le=5, description="The SD of ln own_m.")
+    fit: str | None = Field(
+        None,
+        max_length=4000,
+        description="A saved fit's name or a fit's `url`, to use in place of the estimators.",
     )
     weight: list[float] = Field(
         [],
-        max_length=_MOST_POOLED,
-        description="One for each estimator, in order. The default gives the least variance.",
+        max_length=MOST_POOLED,
+        description="One for each estimator, in order, and then one for own_m. "
+        "The default gives the least variance.",
     )
     log_sd: float | None = Field(
         None, ge=0.001, le=5, description="Your own SD of ln M, in place of the computed one."
@@ -44,14 +74,50 @@ class PriorRequest(Simulation, StockInputs):
     phase: int = Field(
         2, ge=-99, le=99, description="The Stock Synthesis phase; a negative one fixes M."
     )
+    offset_method: int = Field(
+        1, ge=1, le=3, description="Stock Synthesis's parameter_offset_approach, for males."
+    )
+
+
+class PriorRequest(PriorBySex, PriorOptions, StockInputs):
+    estimator: list[str] = Field(
+        [],
+        max_length=MOST_POOLED,
+        description="The estimators to pool. The default is the recommended one alone. "
+        "With only `own_m` named, none is used.",
+    )
 
 
 class PriorMember(Reply):
     estimator: str
+    name: str
     m: float
     log_sd: float | None
     weight: float
     accuracy: Accuracy
+
+
+class MixturePart(Reply):
+    median: float
+    log_sd: float
+    weight: float
+
+
+class MixtureReply(Reply):
+    """One member is right, with the chances that your weights give, or else equal ones."""
+
+    parts: list[MixturePart]
+    median: float
+    low: float
+    high: float
+
+
+class Sensitivity(Reply):
+    """M for sensitivity runs: the prior's 12.5%, 50% and 87.5% quantiles."""
+
+    low: float
+    base: float
+    high: float
 
 
 class PriorReply(WithWarnings):
@@ -71,53 +137,186 @@ class PriorReply(WithWarnings):
     taxonomic: TaxonomicReport | None = Field(
         None, description="What is behind the prior, if it is the taxonomic model's."
     )
+    sensitivity: Sensitivity
+    mixture: MixtureReply | None = Field(description="Given where the members conflict.")
+    fit: FitUsed | None
+    sex: Sex | None = Field(None, description="Null unless an input names a sex.")
+    male: "PriorReply | None" = Field(None, description="With it, the rest is for females.")
+
+    @property
+    def by_sex(self) -> "list[PriorReply]":
+        return [self, self.male] if self.male else [self]
+
+    @property
+    def all_warnings(self) -> list[str]:
+        return warnings_by_sex([each.warnings for each in self.by_sex])
+
+    @property
+    def lognormal(self) -> Prior:
+        return Prior(self.median, self.log_sd)
+
+
+@dataclass(frozen=True)
+class PriorSources:
+    """What has been read from the database, so that each sex's prior has the same."""
+
+    context: Context
+    reference: ReferenceData
+    places: Placements
+
+    @classmethod
+    def read(cls, context: Context, request: PriorOptions) -> "PriorSources":
+        """Read all that predictions for the stock of this request need."""
+        return cls(context, *reference_for(context, request.release, [vars(request)]))
 
 
 def make_prior(context: Context, request: PriorRequest) -> PriorReply:
     """Make a lognormal prior for M, with its Stock Synthesis line.
 
-    Several estimators are pooled with allowance for the correlation of their errors.
+    Several estimators are pooled with allowance for the correlation of their errors. With an
+    input such as `male_tmax`, each sex gets its own prior.
     """
-    names = listed_names(request.estimator)
-    chosen = [find_estimator(name) for name in names if name != TAXONOMIC]
-    if TAXONOMIC in names and len(names) > 1:
+    return prior_from(PriorSources.read(context, request), request)
+
+
+def prior_from(sources: PriorSources, request: PriorRequest) -> PriorReply:
+    """Make each sex's prior from what has been read already."""
+    found = for_each_sex(request, lambda own: prior_for(sources, own, own.estimator))
+    return with_males(found.get(None) or found["female"], found.get("male"), request)
+
+
+def with_males(female: PriorReply, male: PriorReply | None, options: PriorOptions) -> PriorReply:
+    """Put the males' prior, if there is one, inside the females'."""
+    if male:
+        line = male_line(male.lognormal, female.lognormal, options.phase, options.offset_method)
+        female.sex, female.male = "female", male
+        male.sex, male.stock_synthesis = "male", line
+        if [each.estimator for each in male.members] != [each.estimator for each in female.members]:
+            male.warnings.append(_UNLIKE_SEXES)
+    return female
+
+
+def prior_for(sources: PriorSources, request: PriorOptions, named: Sequence[str]) -> PriorReply:
+    """Make the prior of one sex, or of both together, from the named estimators."""
+    predictor, given = sources.reference.predictor, sources.places.placed(vars(request))
+    stock, names = predictor.stock(given), listed_names(named)
+    own, weights, warnings = _own(request, names), request.weight, [*stock.taxonomy_warnings]
+    fitted = fitted_m(sources.context, request.fit, vars(request)) if request.fit else None
+    indirect = [name for name in names if name != OWN]
+    uses_estimators = not (fitted or names == [OWN] or (own and not names and not stock.values))
+    advice = None
+    if uses_estimators or stock.values:
+        chosen = [find_estimator(name) for name in indirect if name != TAXONOMIC]
+        advice = predictor.advise(given, chosen, request.seed)
+    estimates = estimates_named(advice, indirect) if advice and uses_estimators else []
+    made = stock_prior(
+        _indirect(estimates, fitted),
+        own,
+        weights,
+        request.log_sd,
+        predictor.evidence,
+        advice.result.uncertain if advice else set(),
+    )
+    for each in estimates:
+        warnings += [CodedWarning(code_of(w), f"{each.estimator}: {w}") for w in each.warnings]
+    if fitted:
+        doubts = advice.result.doubts.values() if advice else ()
+        warnings += [*(text for texts in doubts for text in texts), *fitted.warnings]
+    warnings += _unused(request, names, uses_estimators, made)
+    if doubt := max_age.against_sample_size(made.prior.median, stock.values):
+        warnings.append(doubt)
+
+    def accuracy(member: Member) -> Accuracy:
+        if advice and member.estimator not in _DESCRIPTIONS:
+            return predictor.accuracy(member.estimator, advice)
+        return Accuracy(
+            None, member.log_sd, member.log_sd, _DESCRIPTIONS[member.estimator], None, None
+        )
+
+    low, high = map(made.prior.quantile, SENSITIVITY_QUANTILES)
+    return PriorReply(
+        **{name: getattr(made.prior, name) for name in PRIOR_NUMBERS},
+        stock_synthesis=parameter_line(made.prior, request.phase),
+        members=[
+            PriorMember(**vars(each), name=name_of(each.estimator), accuracy=accuracy(each))
+            for each in made.members
+        ],
+        correlations=made.correlations,
+        derived=advice.result.derived if advice else [],
+        warnings=list(dict.fromkeys(warnings + made.warnings)),
+        evidence=sources.reference.summary,
+        names=sources.places.matches(vars(request)),
+        taxonomic=advice.taxonomic if advice and made.members[0].estimator == TAXONOMIC else None,
+        sensitivity=Sensitivity(low=low, base=made.prior.median, high=high),
+        mixture=made.mixture and _mixture(made.mixture),
+        fit=fitted and fitted.about,
+    )
+
+
+def _own(request: PriorOptions, names: Sequence[str]) -> Prior | None:
+    """The stock's own estimate, once the names that go with it have been checked."""
+    indirect = [name for name in names if name != OWN]
+    if len(indirect) > MOST_POOLED:
+        raise InvalidInputError(f"Pool at most {MOST_POOLED} estimators.", "estimator")
+    if TAXONOMIC in indirect and len(indirect) > 1:
         message = f"{TAXONOMIC} already weighs the traits together, so it cannot be pooled."
         raise InvalidInputError(message, "estimator")
-    if len(chosen) > _MOST_POOLED:
-        raise InvalidInputError(f"Pool at most {_MOST_POOLED} estimators.", "estimator")
-    reference, places = reference_for(context, request.release, [vars(request)])
-    predictor = reference.predictor
-    advice = predictor.advise(places.placed(vars(request)), chosen, request.seed)
-    members, pooled = predictor.prior(advice, names, request.weight, request.log_sd)
-    prior, warnings = pooled.prior, [*advice.stock.taxonomy_warnings]
-    for each in members:
-        warnings += [CodedWarning(code_of(w), f"{each.estimator}: {w}") for w in each.warnings]
-    return PriorReply(
-        **{name: getattr(prior, name) for name in PRIOR_NUMBERS},
-        stock_synthesis=parameter_line(prior, request.phase),
-        members=[
-            PriorMember(
-                estimator=each.estimator,
-                m=each.m,
-                log_sd=each.log_sd,
-                weight=weight,
-                accuracy=predictor.accuracy(each.estimator, advice),
-            )
-            for each, weight in zip(members, pooled.weights, strict=True)
-        ],
-        correlations=pooled.correlations,
-        derived=advice.result.derived,
-        warnings=list(dict.fromkeys(warnings + pooled.warnings)),
-        evidence=reference.summary,
-        names=places.matches(vars(request)),
-        taxonomic=advice.taxonomic if members[0].estimator == TAXONOMIC else None,
+    if request.fit and indirect:
+        message = "A fit rests on the same records as the estimators, so they cannot be pooled."
+        raise InvalidInputError(message, "fit")
+    if OWN in names[:-1]:
+        raise InvalidInputError("Name own_m last, as its weight comes last.", "estimator")
+    if request.own_m is None:
+        if request.own_m_log_sd or OWN in names:
+            raise InvalidInputError("Give own_m, the stock's own estimate of M.", "own_m")
+        return None
+    if request.own_m_log_sd is None:
+        message = (
+            "Give own_m_log_sd, the SD of ln own_m. Hamel & Cope take 0.31 for a direct estimate."
+        )
+        raise InvalidInputError(message, "own_m_log_sd")
+    return Prior(request.own_m, request.own_m_log_sd)
+
+
+def _indirect(estimates: list[Estimate], fitted: Fitted | None) -> list[Estimate] | Member:
+    if estimates and estimates[0].estimator == TAXONOMIC:
+        return Member(TAXONOMIC, estimates[0].m, estimates[0].log_sd)
+    return fitted.member if fitted else estimates
+
+
+def _unused(
+    request: PriorOptions, names: Sequence[str], uses_estimators: bool, made: StockPrior
+) -> list[str]:
+    texts = []
+    if request.weight and not names and len(made.members) == 1:
+        texts.append("weight is for pooling estimators, and is not used. Body weight is weight_g.")
+    is_uncertain = any(getattr(request, name, None) is not None for name in SPREAD_FIELDS)
+    if is_uncertain and request.log_sd:
+        texts.append("log_sd is used as given: the inputs' uncertainty is not added to it.")
+    elif is_uncertain and not uses_estimators:
+        texts.append("The inputs' uncertainty is not added to the SD of a fit or of own_m.")
+    return [CodedWarning("input_not_used", text) for text in texts]
+
+
+def _mixture(mixture: Mixture) -> MixtureReply:
+    parts = zip(mixture.parts, mixture.shares, strict=True)
+    return MixtureReply(
+        parts=[MixturePart(**vars(part), weight=share) for part, share in parts],
+        median=mixture.quantile(0.5),
+        low=mixture.quantile(0.025),
+        high=mixture.quantile(0.975),
     )
 
 
 def prior_table(prior: PriorReply) -> Download:
-    """Give the prior as one row of CSV."""
-    members = {
+    """Give the prior as CSV, with one row for each sex."""
+    return csv_download("prior.csv", _CSV_COLUMNS, map(_row, prior.by_sex))
+
+
+def _row(prior: PriorReply) -> dict[str, Any]:
+    return dict(prior) | {
         "estimators": [each.estimator for each in prior.members],
         "weights": [each.weight for each in prior.members],
+        "sensitivity_low": prior.sensitivity.low,
+        "sensitivity_high": prior.sensitivity.high,
     }
-    return csv_download("prior.csv", _CSV_COLUMNS, [dict(prior) | members])

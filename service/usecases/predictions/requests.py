@@ -16,6 +16,9 @@ from estimators.taxonomy import RANKS
 from service.usecases.schema import AsOf
 
 DEFAULT_SEED = 1
+Sex = Literal["female", "male"]
+SEXES: tuple[Sex, ...] = ("female", "male")
+LIFE_HISTORY = tuple(name for name in INPUTS if name not in SIZE_FIELDS)
 ESTIMATOR_SETS = {"all": tuple(ESTIMATORS), "headline": HEADLINE, "recommended": ()}
 
 
@@ -39,14 +42,24 @@ def _inputs(names: Iterable[str]) -> dict[str, Any]:
     return {n: _optional(float, f"{INPUTS[n].label} ({INPUTS[n].unit}).") for n in names}
 
 
-def _spreads() -> dict[str, Any]:
-    parts = {field: field.rpartition("_") for field in SPREAD_FIELDS}
-    return {f: _optional(float, _SPREADS[end].format(name)) for f, (name, _, end) in parts.items()}
+def _spreads(inputs: Iterable[str]) -> dict[str, Any]:
+    parts, wanted = {field: field.rpartition("_") for field in SPREAD_FIELDS}, set(inputs)
+    return {
+        field: _optional(float, _SPREADS[end].format(name))
+        for field, (name, _, end) in parts.items()
+        if name in wanted
+    }
 
 
 def _taxon() -> dict[str, Any]:
     fields = {rank: _optional(str, f"The stock's {rank}.", max_length=200) for rank in RANKS}
     return fields | {"habitat": (Habitat, Field(None, description="Where the stock lives."))}
+
+
+def _by_sex(names: Iterable[str]) -> dict[str, Any]:
+    return {
+        f"{sex}_{name}": _optional(float, f"{name} for {sex}s.") for name in names for sex in SEXES
+    }
 
 
 # A type checker cannot follow fields that are made at run time.
@@ -56,16 +69,30 @@ if TYPE_CHECKING:
 
     class StockInputs(LifeHistory): ...
 
+    class BySex(Request): ...
+
+    class PriorBySex(BySex): ...
+
+    class AdultMBySex(PriorBySex): ...
+
 else:
     LifeHistory = create_model(
         "LifeHistory",
         __base__=Request,
-        **_inputs(name for name in INPUTS if name not in SIZE_FIELDS),
+        **_inputs(LIFE_HISTORY),
         **_taxon(),
+        **_spreads(LIFE_HISTORY),
     )
     StockInputs = create_model(
-        "StockInputs", __base__=LifeHistory, **_inputs(SIZE_FIELDS), **_spreads()
+        "StockInputs", __base__=LifeHistory, **_inputs(SIZE_FIELDS), **_spreads(SIZE_FIELDS)
     )
+    BySex = create_model("BySex", __base__=Request, **_by_sex(LIFE_HISTORY))
+    PriorBySex = create_model("PriorBySex", __base__=BySex, **_by_sex(["own_m", "own_m_log_sd"]))
+    AdultMBySex = create_model("AdultMBySex", __base__=PriorBySex, **_by_sex(["adult_m"]))
+
+
+# There are too many of these for a command's help.
+UNLISTED = (*SPREAD_FIELDS, *AdultMBySex.model_fields)
 
 
 class Simulation(AsOf):

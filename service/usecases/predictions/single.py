@@ -6,14 +6,16 @@ from typing import Any
 from pydantic import Field
 
 from estimators.predictor import Advice
+from estimators.published import max_age
 from estimators.published.accuracy import Accuracy
 from estimators.published.recommendation import Recommendation, StudyChoice, compare_studies
 from estimators.published.results import Derived, Estimate, Skipped
 from estimators.taxonomic.recommendation import TaxonomicReport
 from service.context import Context
-from service.usecases.names import NameMatches, lowest_name
-from service.usecases.predictions.requests import Choice, Simulation, StockInputs
-from service.usecases.reference_data import EvidenceSummary, reference_for
+from service.usecases.names import NameMatches, Placements, lowest_name
+from service.usecases.predictions.requests import BySex, Choice, Sex, Simulation, StockInputs
+from service.usecases.predictions.sexes import for_each_sex, warnings_by_sex
+from service.usecases.reference_data import EvidenceSummary, ReferenceData, reference_for
 from service.usecases.schema import Download, WithWarnings, csv_download
 
 ESTIMATE_COLUMNS = (
@@ -23,7 +25,7 @@ ESTIMATE_COLUMNS = (
 )
 
 
-class PredictionRequest(Simulation, StockInputs):
+class PredictionRequest(BySex, Simulation, StockInputs):
     estimator: list[str] = Field(
         [],
         max_length=200,
@@ -50,12 +52,51 @@ class Prediction(StockPrediction):
     accuracy: dict[str, Accuracy] = Field(description="Where each interval's SD comes from.")
     evidence: EvidenceSummary
     seed: int
+    expected_tmax: float | None = Field(
+        description="The oldest of `n_effective` unfished fish, if M is the recommended one."
+    )
+    sex: Sex | None = Field(None, description="Null unless an input names a sex.")
+    male: "Prediction | None" = Field(None, description="With it, the rest is for females.")
+
+    @property
+    def by_sex(self) -> "list[Prediction]":
+        return [self, self.male] if self.male else [self]
+
+    @property
+    def all_warnings(self) -> list[str]:
+        """The warnings about each sex and about its recommended estimate."""
+        return warnings_by_sex(
+            [
+                [*own.warnings, *(own.recommended.warnings if own.recommended else ())]
+                for own in self.by_sex
+            ]
+        )
 
 
 def predict(context: Context, request: PredictionRequest) -> Prediction:
-    """Give every estimate that applies to a stock, which one to use, and why."""
+    """Give every estimate that applies to a stock, which one to use, and why.
+
+    With an input such as `male_tmax`, each sex gets its own.
+    """
+    return prediction_from(*reference_for(context, request.release, [vars(request)]), request)
+
+
+def prediction_from(
+    reference: ReferenceData, places: Placements, request: PredictionRequest
+) -> Prediction:
+    """Predict for a stock from what has been read already."""
+    found = for_each_sex(request, lambda own: _predict(reference, places, own))
+    for sex, each in found.items():
+        each.sex = sex
+    prediction = found.get(None) or found["female"]
+    prediction.male = found.get("male")
+    return prediction
+
+
+def _predict(
+    reference: ReferenceData, places: Placements, request: PredictionRequest
+) -> Prediction:
     chosen = Choice.of(request.estimator, default="all")
-    reference, places = reference_for(context, request.release, [vars(request)])
     advice = reference.predictor.advise(
         places.placed(vars(request)), chosen.published, request.seed
     )
@@ -70,11 +111,21 @@ def predict(context: Context, request: PredictionRequest) -> Prediction:
         accuracy={name: reference.predictor.accuracy(name, advice) for name in shown},
         evidence=reference.summary,
         seed=request.seed,
+        expected_tmax=best and max_age.expected_in_sample(best.m, advice.stock.values),
     )
+
+
+def estimate_columns(prediction: Prediction) -> tuple[str, ...]:
+    """List the columns of a table of the estimates."""
+    return (*ESTIMATE_COLUMNS, "sex") if prediction.male else ESTIMATE_COLUMNS
 
 
 def estimate_rows(prediction: Prediction) -> list[dict[str, Any]]:
     """Make a row for each estimator asked for, and always one for the recommended estimator."""
+    return [row for each in prediction.by_sex for row in _rows(each)]
+
+
+def _rows(prediction: Prediction) -> list[dict[str, Any]]:
     best = prediction.recommended and prediction.recommended.estimator
     rows = [asdict(item) for item in prediction.items]
     if prediction.recommended and best not in (row["estimator"] for row in rows):
@@ -85,12 +136,14 @@ def estimate_rows(prediction: Prediction) -> list[dict[str, Any]]:
         {"estimator": each.estimator, "recommended": False, "skipped": each.reason}
         for each in prediction.skipped
     ]
-    return [row | {"taxon": lowest_name(prediction.taxonomy)} for row in rows]
+    return [
+        row | {"taxon": lowest_name(prediction.taxonomy), "sex": prediction.sex} for row in rows
+    ]
 
 
 def prediction_table(prediction: Prediction) -> Download:
     """Give the estimates for a stock as CSV, one row an estimator."""
-    return csv_download("predictions.csv", ESTIMATE_COLUMNS, estimate_rows(prediction))
+    return csv_download("predictions.csv", estimate_columns(prediction), estimate_rows(prediction))
 
 
 def summarise(advice: Advice, chosen: Choice) -> StockPrediction:

@@ -5,7 +5,9 @@ def test_both_papers_are_reproduced(then_cli):
     result = then_cli("reproduce", "--json")
     reply = json.loads(result.stdout)
     assert (result.exit_code, reply["mismatches"], reply["not_checked"]) == (0, 0, [])
-    assert sum(item["matches"] is True for item in reply["items"]) == 152
+    assert (
+        sum(item["matches"] is True for item in reply["items"]) == 152 + 38
+    )  # Kenchington's estimators
     unchecked = [item for item in reply["items"] if item["matches"] is None]
     assert [(item["model"], item["quantity"]) for item in unchecked] == [
         ("weighted", "in_sample.r2")

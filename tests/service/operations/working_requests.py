@@ -28,7 +28,8 @@ _QUERIES = {
     "/nested-tests": {"simpler": "gislason_no_temperature", "fuller": "gislason_full"},
     "/robustness": {"by": "compilation"},
     "/saved-fits/": {"predict": "tmax:30"},
-    **dict.fromkeys(("/predictions", "/priors", "/m-at-"), _STOCK),
+    **dict.fromkeys(("/predictions", "/priors", "/m-at-", "/report"), _STOCK),
+    "/m-at-age.txt": _STOCK | {"export": "ss3_2"},
 }
 _BODIES = {
     "/fits": _FIT,

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from threading import Thread
 from xml.etree import ElementTree
 
+import docx
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from werkzeug.serving import make_server
@@ -17,6 +18,7 @@ from service.app import create_app
 from tests.api_calls import applied, records, upload
 from tests.conftest import THEN
 from tests.mirror import mirror_of_all
+from tests.service.assessment import model_readers
 from tests.service.pages.hostile import ATTACK, add_hostile_record, pages_showing
 from tests.service.pages.visitor import token_for
 from tests.shared_files import program, shared_file
@@ -130,6 +132,7 @@ def test_predict_and_export_a_prior(page):
     expect(page.locator("#recommendation")).to_contain_text("M = 0.540")
     assert page.url.endswith("/?tmax=10&k=0.3&linf_cm=60")
 
+    page.get_by_text("Add your own estimate").click()
     page.get_by_label("Your own SD").fill("0.4")
     press_enter(page)
     page.wait_for_url("**log_sd=0.4#prior")
@@ -139,11 +142,48 @@ def test_predict_and_export_a_prior(page):
     (row,) = csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines())
     assert row["stock_synthesis"].split() == line
 
+    page.get_by_text("How the estimators compare").click()
     drawing = ElementTree.parse(downloaded(page, page.locator("#forest [data-save=svg]")))
-    assert "hamel_cope2022_tmax" in "".join(drawing.getroot().itertext())
+    assert "Hamel & Cope 2022, maximum age" in "".join(drawing.getroot().itertext())
     picture = downloaded(page, page.locator("#forest [data-save=png]")).read_bytes()
     assert picture.startswith(b"\x89PNG")
     assert int.from_bytes(picture[16:20]) == 3 * int(drawing.getroot().get("width"))
+
+
+def test_a_two_sex_stock_goes_from_typing_to_a_model_input_and_a_report(page):
+    page.goto("/")
+    wait_for_scripts(page)
+    for name, value in (("tmax", "31"), ("k", "0,14"), ("linf_cm", "131"), ("t0", "-0,37")):
+        page.locator(f"#field-{name}").press_sequentially(value)
+    expect(page.locator("#recommendation")).to_contain_text("M = 0.174")
+    expect(page.locator("#field-t0")).to_be_focused()
+    page.get_by_text("Males, where they differ").click()
+    page.locator("#field-male_tmax").fill("-25")
+    expect(page.locator("#field-male_tmax-note")).to_contain_text("must be above 0")
+    page.locator("#field-male_tmax").fill("25")
+    expect(page.locator("#recommendation")).to_contain_text("M = 0.216 per year for males")
+    expect(page.locator("#field-male_tmax-note")).to_have_count(0)
+
+    page.get_by_label("Write it for").select_option("ss3_6")
+    expect(page.locator("#model-input")).to_contain_text("31 #_last age")
+    page.get_by_label("The model’s last age").press_sequentially("20")
+    expect(page.locator("#model-input")).to_contain_text("20 #_last age")
+    expect(page.get_by_label("The model’s last age")).to_be_focused()
+    block = copied(page, "Stock Synthesis, type 6")
+    (females, males), _ = model_readers.stock_synthesis(block, 20, [(0.14, -0.37)] * 2)
+    assert males[0] > females[0] > males[20] > females[20]
+
+    page.get_by_label("Name of the stock").fill(ATTACK)
+    expect(page).to_have_url(re.compile("name="))
+    page.reload()
+    word = docx.Document(str(downloaded(page, page.get_by_role("button", name="Download as Word"))))
+    assert word.paragraphs[0].text == f"Natural mortality of {ATTACK}"
+    report = downloaded(page, page.get_by_role("button", name="Download as HTML"))
+    page.goto("about:blank")
+    page.set_content(report.read_text(encoding="utf-8"))
+    expect(page.locator("h1")).to_have_text(f"Natural mortality of {ATTACK}")
+    expect(page.locator("pre").first).to_contain_text(block.splitlines()[4])
+    assert page.locator("figure svg").count() == 4
 
 
 def test_filter_refit_and_predict(page):

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from service.pages.formatting import formula, italicised, rounded
-from service.pages.plots.chart import Chart, Dot, Dots
-from service.pages.plots.scales import Axis, Scale
+from service.formatting import formula, italicised, rounded
+from service.plots.chart import Chart, Dot, Dots
+from service.plots.scales import Axis, Scale
 
 
 def test_a_log_scale_gives_equal_ratios_equal_lengths():

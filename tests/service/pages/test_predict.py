@@ -2,6 +2,7 @@ import codecs
 import csv
 import io
 import math
+import re
 
 import pytest
 
@@ -35,7 +36,7 @@ def test_a_warning_stands_beside_the_input_that_it_concerns(reader):
     assert warning in page.one(id="recommendation").text
 
 
-@pytest.mark.parametrize("value", ["-3", "old", "1,5", "nan"])
+@pytest.mark.parametrize("value", ["-3", "old", "1,500", "1,5,2", "nan"])
 def test_a_refused_input_is_marked_and_kept(reader, value):
     page = reader.open(f"/?tmax={value}&k=0.2")
     assert page.status == 422
@@ -49,8 +50,19 @@ def test_a_misspelt_input_is_refused_not_ignored(reader):
     assert "did you mean 'tmax'" in page.text
 
 
-def test_a_species_fills_in_one_studys_values_and_nothing_of_the_last_stock(reader):
-    page = reader.open("/?species=lutjanus+carponotatus&fill=true&gsi=0.2")
+def test_a_decimal_comma_is_read_and_the_links_have_a_point(reader):
+    page = reader.open("/?tmax=13,5&k=0,125&t0=-0,5&own_m=,4&own_m_log_sd=0,31&export=ss3_6")
+    assert "M = 0.400" in page.one(id="recommendation").text
+    assert page.one(name="k")["value"] == "0,125"
+    assert reader.client.get(page.href("JSON")).json["inputs"]["k"] == 0.125
+    assert page.one(id="model-input").text.startswith("6")
+
+
+def test_filling_in_keeps_what_was_typed_until_asked_to_replace_it(reader):
+    kept = reader.open("/?species=lutjanus+carponotatus&fill=true&gsi=0.2&tmax=15")
+    assert [dict(kept.fields)[name] for name in ("tmax", "gsi", "k")] == ["15", "0.2", "0.54"]
+    assert "It has Maximum age 18" in kept.one(id="filled").text
+    page = reader.open(kept.href("Replace all inputs"))
     (record,) = reader.api("/records?species=Lutjanus+carponotatus&tmax__isnull=false")["items"]
     filled = dict(page.fields)
     assert [float(filled[name]) for name in ("tmax", "k", "linf_cm")] == [
@@ -77,18 +89,18 @@ def test_an_unknown_species_is_pointed_out_but_still_predicted_for(reader):
 def test_a_taxon_brings_in_its_relatives(then_reader, taxon):
     page = then_reader.open(f"/?{taxon}&k=0.2&linf_cm=70")
     twin = then_reader.client.get(page.href("JSON")).json
-    assert page.one(class_="by").one("a").text == twin["recommended"]["estimator"]
+    assert page.one(class_="by").one("a")["title"] == twin["recommended"]["estimator"]
     assert "Lutjanidae" in page.one(id="relatives").text
-    assert "taxonomic" in page.one(id="forest").one("svg").text
+    assert "Taxonomic model" in page.one(id="forest").one("svg").text
 
 
 def test_the_forest_plot_leaves_other_taxas_estimators_to_the_table(reader):
     page = reader.open(STOCK)
     plot = page.one(id="forest").one("svg").text
     assert all(words in plot for words in ("From longevity", "From growth", "M (per year)"))
-    assert "hoenig1983_molluscs" not in plot
+    assert "molluscs" not in plot
     assert "Made for molluscs" in page.one(id="estimate-hoenig1983_molluscs").text
-    assert "frisk2001" in reader.open(STOCK + "&class=Elasmobranchii").one(id="forest").text
+    assert "Frisk et al." in reader.open(STOCK + "&class=Elasmobranchii").one(id="forest").text
 
 
 def test_ticked_estimators_are_pooled_as_the_api_pools_them(reader):
@@ -100,8 +112,8 @@ def test_ticked_estimators_are_pooled_as_the_api_pools_them(reader):
 
 def test_m_at_age_is_scaled_to_the_prior_unless_an_m_is_given(reader):
     def mean(extra):
-        page = reader.open(STOCK + "&mean_from_age=5&mean_to_age=20" + extra)
-        row = page.one(id="ss-ages").raw_text.splitlines()[-1].split()
+        page = reader.open(STOCK + "&mean_from_age=5&mean_to_age=20&export=ss3_3" + extra)
+        row = page.one(id="model-input").raw_text.splitlines()[2].split()
         assert len(row) == 31
         return sum(map(float, row[5:21])) / 16
 
@@ -110,9 +122,66 @@ def test_m_at_age_is_scaled_to_the_prior_unless_an_m_is_given(reader):
 
 
 def test_a_bad_option_spoils_only_its_own_section(reader):
-    page = reader.open(STOCK + "&log_sd=-1&max_age=x")
-    assert "M = 0.180" in page.one(id="recommendation").text
-    assert all(page.one(id=name).all(role="alert") for name in ("prior", "at-age"))
+    for slip, section in (
+        ("log_sd=-1", "prior"),
+        ("max_age=x", "at-age"),
+        ("export=sam", "at-age"),
+    ):
+        page = reader.open(f"{STOCK}&{slip}")
+        assert "M = 0.180" in page.one(id="recommendation").text
+        assert page.all(role="alert") == page.one(id=section).all(role="alert") != []
+
+
+@pytest.mark.parametrize("slip", ["max_age=x", "log_sd=-1", "tmat=99", "mean_from_age=3", "t0=old"])
+def test_a_slip_changes_no_other_choice(reader, slip):
+    chosen = "curve=charnov2013&export=sam&years=1990-2025&pool=then2015_tmax&name=North&phase=3"
+    url = f"{STOCK}&{chosen}&{slip}"
+    assert sorted(reader.send(reader.open(url)).url[2:].split("&")) == sorted(url[2:].split("&"))
+
+
+def test_the_default_curve_is_scaled_to_the_recommended_m(reader):
+    section = reader.open(STOCK).one(id="at-age")
+    assert "inverse of length, scaled to a mean M of 0.180" in section.text
+    assert "95% interval" in section.one("svg").text
+
+
+def test_a_sound_stock_carries_no_marks_and_no_ids(then_reader):
+    page = then_reader.open(STOCK + "&t0=-0.37")
+    assert not page.all(class_="warnings")
+    assert "!" not in page.one(id="forest").one("svg").text
+    assert not re.findall(
+        r"[a-z]\d{4}_", page.one(id="recommendation").text + page.one(id="forest").text
+    )
+
+
+def test_the_forest_plot_puts_every_interval_on_one_footing(then_reader):
+    # On Then's records each formula from tmax scatters by 0.44 or more, whatever its paper says.
+    titles = [each.text for each in then_reader.open("/?tmax=30").one(id="forest").all("title")]
+    spans = [re.search(r"\(([\d.]+)–([\d.]+)\)", title) for title in titles]
+    assert min(float(each[2]) / float(each[1]) for each in spans) > math.exp(2 * 1.96 * 0.42)
+
+
+def test_weights_and_an_own_estimate_are_typed_on_the_page(reader):
+    page = reader.send(reader.open(STOCK), own_m="0.1", own_m_log_sd="0.3")
+    weights = {"weight.hamel_cope2022_tmax": "1", "weight.own_m": "3"}
+    assert set(weights) <= set(dict(page.fields))
+    line = reader.send(page, **weights).one(id="ss-line").text.split()
+    assert float(line[2]) == pytest.approx(0.18**0.25 * 0.1**0.75, rel=1e-5)
+    assert "for every member" in reader.send(page, **{"weight.own_m": "3"}).one(role="alert").text
+
+
+def test_a_refit_leads_on_to_a_prior_and_m_at_age(reader):
+    fit = reader.open("/refit?model=k_proportional_log&compilation=gislason2008&stock.k=0,2")
+    m = fit.one(id="prediction").one("b").text
+    page = reader.open(fit.href("Make a prior").partition("#")[0])
+    assert f"Median {m}" in page.one(id="prior").text
+    assert f"a mean M of {m}" in page.one(id="at-age").text
+
+
+def test_any_selection_has_a_scatter_matrix(reader):
+    page = reader.open(reader.open("/explore?compilation=gislason2008").href("Scatter matrix"))
+    assert "n = 163" in page.one("svg").text
+    assert reader.open("/correlations?m__gt=9000").status == 200
 
 
 @pytest.mark.parametrize(
@@ -128,6 +197,11 @@ def test_a_bad_option_spoils_only_its_own_section(reader):
         "temperature_c=10",
         "weight_g=100",
         "tmax_low=20&tmax_high=30",
+        "k_low=0.1&k_high=0.2&male_k=0.3&export=ss3_2",
+        "own_m=0.2&own_m_log_sd=0.001",
+        "tmax=30&own_m=9000&own_m_log_sd=5&k=0.2",
+        "female_tmax=30&male_k=0.2",
+        "species=Placopecten+magellanicus&tmax=25&k=0.4",
     ],
 )
 def test_odd_but_possible_inputs_give_a_page(reader, inputs):

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from service.pages.formatting import rounded
-from service.pages.plots import svg
-from service.pages.plots.chart import horizontal_axis
-from service.pages.plots.scales import Axis, Scale
+from service.formatting import rounded
+from service.plots import svg
+from service.plots.chart import horizontal_axis
+from service.plots.scales import Axis, Scale
 
 _AXIS = Axis("M (per year)", log=True)
 _NARROW = 500
@@ -20,7 +20,6 @@ class Row:
     m: float
     low: float | None
     high: float | None
-    url: str
     warnings: Sequence[str] = ()
     chosen: bool = False
 
@@ -36,7 +35,7 @@ class Forest:
         step = 33 if stacked else 19
         rows = [row for group in self.groups.values() for row in group]
         values = [value for row in rows for value in (row.m, row.low, row.high) if value]
-        across = Scale(_AXIS, values, *((14, width - 14) if stacked else (232, width - 170)))
+        across = Scale(_AXIS, values, *((14, width - 14) if stacked else (300, width - 170)))
         body, y = [], 0
         for heading, group in self.groups.items():
             y += 27
@@ -62,13 +61,11 @@ def _row(row: Row, across: Scale, top: int, width: int, stacked: bool) -> Markup
             svg.text("!", width - 8, top + 14, "middle", fill="#946200", font_weight=700)
         )
     return svg.tag(
-        "a",
+        "g",
         svg.tag("title", "\n".join([f"{row.label}: {rounded(row.m)} ({interval})", *row.warnings])),
         svg.text(row.label, 12, top + 14),
         *marks,
         *figures,
-        href=row.url,
-        tabindex=-1,
         fill=colour if row.chosen else None,
         font_weight=600 if row.chosen else None,
     )

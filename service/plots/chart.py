@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from markupsafe import Markup
 
-from service.pages.plots import svg
-from service.pages.plots.scales import Axis, Scale, tick_label
+from service.plots import svg
+from service.plots.scales import Axis, Scale, tick_label
 
 Place = tuple[float, float]
 _LEGEND_ROW = 19

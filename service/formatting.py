@@ -1,4 +1,4 @@
-"""How numbers, fields, formulas and names are written on a page."""
+"""How numbers, fields, formulas and names are written on a page or in a report."""
 
 import math
 import re
@@ -38,6 +38,8 @@ _LABELS = {
     "n_effective": "Effective sample",
     "tc": "First age sampled",
     "survival": "Survival to tmax",
+    "own_m": "Own estimate of M",
+    "own_m_log_sd": "Its SD of ln M",
     "doi": "DOI",
     "species_printed": "Name as printed",
     "family_printed": "Family as printed",
@@ -144,15 +146,16 @@ def formula(text: str) -> Markup:
     return symbols(Markup(_MINUS.sub("−", raised)))
 
 
+def split_at_names(text: str, names: Iterable[str]) -> list[str]:
+    """Split a sentence so that every second piece is one of these names."""
+    present = sorted({name for name in names if name and name in text}, key=len, reverse=True)
+    return re.split(f"({'|'.join(map(re.escape, present))})", text) if present else [text]
+
+
 def italicised(text: str, names: Iterable[str]) -> Markup:
     """A sentence with these species' names in italics."""
-    present = sorted({name for name in names if name and name in text}, key=len, reverse=True)
-    if not present:
-        return escape(text)
-    pieces = re.split(f"({'|'.join(map(re.escape, present))})", text)
-    return Markup().join(
-        Markup("<i>%s</i>") % piece if index % 2 else piece for index, piece in enumerate(pieces)
-    )
+    pieces = enumerate(split_at_names(text, names))
+    return Markup().join(Markup("<i>%s</i>") % piece if at % 2 else piece for at, piece in pieces)
 
 
 def with_commands(text: str, names: Iterable[str] = ()) -> Markup:

@@ -25,7 +25,12 @@ def tag(name: str, *children: str, **attributes: object) -> Markup:
 
 
 def _as_text(value: object) -> str:
-    return f"{value:.1f}" if isinstance(value, float) else _NOT_XML.sub("", escape(value))
+    return f"{value:.1f}" if isinstance(value, float) else xml_safe(escape(value))
+
+
+def xml_safe(words: str) -> str:
+    """Drop the control characters that XML cannot hold."""
+    return _NOT_XML.sub("", words)
 
 
 def text(words: str, x: float, y: float, anchor: str = "start", **attributes: object) -> Markup:

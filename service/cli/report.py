@@ -1,0 +1,25 @@
+"""`natmort report`."""
+
+from pathlib import Path
+
+import click
+
+from service.cli import common
+from service.cli.options import options_from, request_from
+from service.reports.assessment import ReportRequest
+from service.reports.files import save_report
+from service.usecases.predictions.requests import UNLISTED
+
+
+@click.command()
+@options_from(ReportRequest, hidden=UNLISTED)
+@click.option("--output", "-o", type=common.new_file, required=True, help="FILE.docx or FILE.html.")
+def report(output: Path, **options: object) -> None:
+    """Write a report on a stock's M for an assessment document, as Word or HTML.
+
+    An input may have a CV (--tmax-cv 0.2) or a range (--tmax-low 25 --tmax-high 40), and may be
+    for one sex (--female-tmax 40 --male-tmax 30).
+    """
+    assessment = save_report(common.open_context(), request_from(ReportRequest, options), output)
+    common.say(f"Wrote {output}.")
+    common.warn(assessment.warnings)

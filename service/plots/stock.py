@@ -1,0 +1,124 @@
+"""The plots of one stock, for the Predict page and for reports."""
+
+import math
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from estimators.names import name_of
+from estimators.priors import Mixture, Prior, interval
+from estimators.published import ESTIMATORS
+from estimators.published.results import Estimate
+from estimators.warnings import needing_action
+from service.formatting import rounded
+from service.plots.chart import Band, Chart, Layer, Line
+from service.plots.forest import Forest, Row
+from service.plots.scales import Axis
+from service.plots.svg import BLUE, INK, ORANGE
+from service.usecases.predictions.catalogue import FAMILY_TITLES
+from service.usecases.predictions.curves import CurveReply
+from service.usecases.predictions.priors import PriorReply
+from service.usecases.predictions.single import Prediction
+
+Groups = dict[str, list[Estimate]]
+OTHER_TAXA = "Made for taxa that this stock is not known to belong to"
+FOREST_CAPTION = (
+    "To put all on one footing, each line spans 95% of the direct estimates of M expected for such "
+    "a stock, as measured on the database where it has enough species. A paper's own interval may "
+    "be narrower. Estimators that share an input are not independent evidence."
+)
+_AGE = Axis("Age (years)", from_zero=True)
+_COLOURS = (BLUE, ORANGE)
+_SEXES = ("Females", "Males")
+
+
+def grouped(prediction: Prediction) -> Groups:
+    """The estimates by the kind of input behind them, each group from low to high."""
+    titles = {str(family): title for family, title in FAMILY_TITLES.items()}
+    groups: Groups = {title: [] for title in titles.values()}
+    for item in sorted(prediction.items, key=lambda item: item.m):
+        made = ESTIMATORS.get(item.estimator)
+        suits = made is None or made.taxa.includes(prediction.taxonomy)
+        title = titles.get(item.family, f"From {item.family}") if suits else OTHER_TAXA
+        groups.setdefault(title, []).append(item)
+    groups[OTHER_TAXA] = groups.pop(OTHER_TAXA, [])
+    return {title: items for title, items in groups.items() if items}
+
+
+def label_of(item: Estimate) -> str:
+    """Name an estimate, and mark one of total mortality."""
+    return name_of(item.estimator) + (" (Z)" if item.quantity == "Z" else "")
+
+
+def forest(prediction: Prediction, only: Collection[str] | None = None) -> Forest:
+    """Plot each estimate that suits the stock, or `only` these, with the scatter about it."""
+    best = prediction.recommended and prediction.recommended.estimator
+
+    def row(item: Estimate) -> Row:
+        scatter = prediction.accuracy[item.estimator].scatter
+        inherited = item.input_spread.log_sd if item.input_spread else 0.0
+        low, high = interval(item.m, math.hypot(scatter, inherited)) if scatter else (None, None)
+        marks = [] if only else needing_action(item.warnings)
+        return Row(label_of(item), item.m, low, high, marks, item.estimator == best)
+
+    rows = {
+        title: [row(item) for item in items if only is None or item.estimator in only]
+        for title, items in grouped(prediction).items()
+        if title != OTHER_TAXA
+    }
+    title = "M by each estimator, with 95% prediction intervals"
+    return Forest(title, {heading: group for heading, group in rows.items() if group})
+
+
+def prior_density(prior: PriorReply) -> Chart:
+    """Plot each sex's prior with its central 95%, and the mixture of members that conflict."""
+    layers: list[Layer] = []
+    for each, colour, sex in zip(prior.by_sex, _COLOURS, _SEXES, strict=False):
+        law, parts = each.lognormal, each.mixture.parts if each.mixture else []
+        mixture = Mixture([Prior(p.median, p.log_sd) for p in parts], [p.weight for p in parts])
+        highest = max(law.quantile(0.996), mixture.quantile(0.95) if parts else 0)
+        lowest = min(one.quantile(1e-5) for one in (law, *mixture.parts))
+        whole = np.geomspace(lowest, highest, 240).tolist()
+        inner = np.geomspace(law.low, law.high, 100).tolist()
+        shaded = "" if prior.male else "Central 95%"
+        layers += [
+            Line([(m, law.density(m)) for m in whole], colour, sex if prior.male else "Prior"),
+            Band([(m, 0.0, law.density(m)) for m in inner], colour, shaded),
+        ]
+        if parts:
+            style = (colour, f"{sex}, mixture") if prior.male else (INK, "Mixture of the members")
+            layers.append(Line([(m, mixture.density(m)) for m in whole], *style, True, 1.5))
+    across, up = Axis("M (per year)", from_zero=True), Axis("Density (years)", from_zero=True)
+    return Chart("The prior density of M", across, up, layers, height=220)
+
+
+def at_age(curves: Sequence[CurveReply]) -> tuple[Chart, Chart]:
+    """Plot M and survivorship for one curve, or for those of females and males."""
+    rates: list[Layer] = []
+    shares: list[Layer] = []
+    for curve, colour, sex in zip(curves, _COLOURS, _SEXES, strict=False):
+        label = sex if curves[1:] else curve.name
+        points = [(each.age, each) for each in curve.points if each.age is not None]
+        m = [(age, each.m) for age, each in points if each.m]
+        alive = [(age, each.survivorship) for age, each in points if each.survivorship]
+        rates.append(Line(m, colour, label))
+        shares.append(Line(alive, colour, label))
+        if spans := [(age, each.low, each.high) for age, each in points if each.low and each.high]:
+            rates.append(Band(spans, colour, "" if curves[1:] else "95% interval"))
+        if (adult_m := curve.scaled_to and curve.scaled_to.adult_m) and alive and not curves[1:]:
+            style = (ORANGE, f"M = {rounded(adult_m)}", True, 1.5)
+            rates.append(Line([(age, adult_m) for age, _ in m], *style))
+            constant = [(age, math.exp(-adult_m * (age - alive[0][0]))) for age, _ in alive]
+            shares.append(Line(constant, *style))
+    return (
+        Chart("M at age", _AGE, Axis("M (per year)", log=True), rates, height=260),
+        Chart("Survivorship", _AGE, Axis("Share alive", log=True), shares, height=260),
+    )
+
+
+def scaling_in_words(curve: CurveReply) -> str:
+    """Say what a curve was scaled to, as a phrase."""
+    if not (reference := curve.scaled_to):
+        return "as published, not scaled"
+    kind = "a mean M" if reference.values[1:] else "an M"
+    return f"scaled to {kind} of {rounded(reference.adult_m)} at {reference.place}"

@@ -1,0 +1,1 @@
+"""The report on a stock's M, for an assessment document."""

@@ -1,0 +1,53 @@
+"""Splitting a request that has inputs such as `male_tmax` into one request for each sex."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from db.errors import InvalidInputError
+from db.validation import M, validated
+from estimators.errors import InputError
+from estimators.warnings import CodedWarning, code_of
+from service.usecases.predictions.requests import SEXES, Sex
+
+T = TypeVar("T")
+_PREFIXES = tuple(f"{sex}_" for sex in SEXES)
+
+
+def is_for_one_sex(field: str) -> bool:
+    """Tell whether a field, such as `male_tmax`, concerns one sex alone."""
+    return field.startswith(_PREFIXES)
+
+
+def for_each_sex(request: M, work: Callable[[M], T]) -> dict[Sex | None, T]:
+    """Do the work for females and for males, or once, under None, if no input names a sex.
+
+    An input without a sex holds for each sex that lacks its own.
+    """
+    given = request.model_dump(exclude_unset=True, exclude_none=True)
+    shared = {name: value for name, value in given.items() if not is_for_one_sex(name)}
+    if len(shared) == len(given):
+        return {None: work(request)}
+    results: dict[Sex | None, T] = {}
+    for sex in SEXES:
+        own = {n.removeprefix(f"{sex}_"): v for n, v in given.items() if n.startswith(f"{sex}_")}
+        # A range belongs to the value that it was given for. A CV suits any.
+        ranges = {f"{name}_{end}" for name in own for end in ("low", "high")}
+        kept = {name: value for name, value in shared.items() if name not in ranges}
+        try:
+            results[sex] = work(validated(type(request), kept | own))
+        except (InputError, InvalidInputError) as error:
+            field = f"{sex}_{error.field}" if error.field in own else error.field
+            raise InvalidInputError(f"{sex.capitalize()}s: {error}", field) from None
+    return results
+
+
+def warnings_by_sex(warnings: Sequence[Sequence[str]]) -> list[str]:
+    """Join the warnings for females and males. One that holds for only one sex names it."""
+    joined = [
+        text
+        if all(text in other for other in warnings)
+        else CodedWarning(code_of(text), f"{sex.capitalize()}s: {text}")
+        for sex, own in zip(SEXES, warnings, strict=False)
+        for text in own
+    ]
+    return list(dict.fromkeys(joined))
