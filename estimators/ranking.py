@@ -134,6 +134,9 @@ def _as_published(
     _require_inputs(estimator.inputs, inputs)
     if estimator.is_shape:
         raise FitError(ONLY_A_SHAPE)
+    predicted = scorer.predicted(estimator)
+    if undefined := int(np.isnan(predicted).sum()):
+        raise FitError(f"It gives no positive M for {undefined} of the {len(records)} records.")
     warnings = []
     if 2 * (suited := int(scorer.members(estimator.taxa).sum())) <= len(records):
         text = (
@@ -143,9 +146,6 @@ def _as_published(
         if not any_taxa:
             raise FitError(text)
         warnings.append(CodedWarning("other_taxa", text))
-    predicted = scorer.predicted(estimator)
-    if undefined := int(np.isnan(predicted).sum()):
-        raise FitError(f"It gives no positive M for {undefined} of the {len(records)} records.")
     if trained := int(records["compilation"].isin(estimator.trained_on).sum()):
         text = f"{trained} of these records come from a compilation that it was derived from"
         warnings.append(CodedWarning("in_sample", f"{text}, so its errors are flattered."))

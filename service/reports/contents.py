@@ -85,7 +85,8 @@ def _inputs(prediction: Prediction) -> Iterator[Block]:
     sexes = prediction.by_sex
     rows = [[label_with_unit(name), *(_input(each, name) for each in sexes)] for name in INPUTS]
     headers = ["Input", *(_titled(each.sex, "Value") for each in sexes)]
-    yield Table("The life history.", headers, [row for row in rows if set(row[1:]) != {UNKNOWN}])
+    if known := [row for row in rows if set(row[1:]) != {UNKNOWN}]:
+        yield Table("The life history.", headers, known)
 
 
 def _input(prediction: Prediction, name: str) -> str:

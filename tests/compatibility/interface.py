@@ -98,20 +98,23 @@ def _api(openapi):
                     yield from ((name, False) for name, _ in fields)
 
 
-def _fields(schema, schemas, place):
+def _fields(schema, schemas, place, within=()):
     if "$ref" in schema:
+        if schema["$ref"] in within:  # a reply for females holds one like it for males
+            return
+        within = (*within, schema["$ref"])
         schema = schemas[schema["$ref"].rpartition("/")[2]]
     for value in (*schema.get("enum", ()), schema.get("type")):
         if value:
             yield f"{place} = {value}", False
     for name, part in schema.get("properties", {}).items():
         yield f"{place}.{name}", name in schema.get("required", ())
-        yield from _fields(part, schemas, f"{place}.{name}")
+        yield from _fields(part, schemas, f"{place}.{name}", within)
     for part in schema.get("anyOf", ()):
-        yield from _fields(part, schemas, place)
+        yield from _fields(part, schemas, place, within)
     for part in (schema.get("items"), schema.get("additionalProperties")):
         if isinstance(part, dict):
-            yield from _fields(part, schemas, f"{place}[]")
+            yield from _fields(part, schemas, f"{place}[]", within)
 
 
 def _commands(command, words):

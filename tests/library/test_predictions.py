@@ -165,3 +165,21 @@ def test_bad_input_raises_the_one_exception(call, field):
     with pytest.raises(NatmortError) as raised:
         call()
     assert raised.value.field == field
+
+
+def test_each_sex_goes_on_to_an_export_and_a_report(tmp_path):
+    stock = {"female_tmax": 30, "male_tmax": 20, "k": 0.2, "t0": -1}
+    prior = natmort.prior(**stock)
+    assert (prior.median, prior.male.median) == pytest.approx((0.18, 0.27))
+    assert "Males" in repr(prior)
+    ages = natmort.m_at_age(**stock, max_age=9, export="ss3_3")
+    row = ages.attrs["export"]["text"].splitlines()[3].split()
+    assert list(map(float, row)) == pytest.approx(ages["m"][ages["sex"] == "male"], rel=1e-5)
+    path = natmort.report(tmp_path / "stock.html", **stock)
+    assert "for males is 0.270" in path.read_text(encoding="utf-8")
+
+
+@pytest.mark.filterwarnings("ignore::natmort.NatmortWarning")
+def test_a_fit_leads_on_to_a_prior():
+    fit = natmort.fit("k_proportional_log", compilation="gislason2008")
+    assert natmort.prior(fit=fit, k=0.2).median == pytest.approx(0.2 * fit.params["a"])

@@ -114,6 +114,8 @@ def _at_age(sources: PriorSources, request: AtAgeRequest, last_age: int) -> Curv
         stock = replace(stock, values={**stock.values, "t0": 0.0})
         warnings.append(at_age.T0_IS_ZERO)
     if request.max_age is None and (request.export or not _knows_last_age(request, stock)):
+        if not request.estimator:  # several of the curves need tmax too
+            raise InvalidInputError("Give max_age, the age of the plus group, or tmax.", "max_age")
         text = f"max_age was not given and is taken as {last_age}. Give your model's last age."
         warnings.append(CodedWarning("default_used", text))
 

@@ -15,6 +15,7 @@ STOCK = {
     "lw_b": 3.1,
     "n_effective": 500,
     "tc": 2,
+    "tmat": 5,
 }
 
 FROM_R = {
@@ -44,6 +45,8 @@ FROM_R = {
     "jensen1996_k_regression": 0.32,
     "pauly1978_length": 0.328816,
     "griffiths_harrod2007_demersal": 0.243246,
+    "frisk2001_maturity": 0.245700,
+    "length_inverse": 0.463990,
     "hamel2015_gsi": 0.27255,
     "gunderson1997": 0.287,
     "gunderson1997_gm": 0.28565,

@@ -92,7 +92,7 @@ def test_each_sex_gets_its_own_curve_up_to_one_last_age(client):
     male = curve(client, "linf_cm=131&k=0.2&t0=-0.37&tmax=30&estimator=length_inverse")
     assert reply["male"]["items"][0]["points"] == male["points"]
     assert (len(reply["items"][0]["points"]), reply["items"][0]["mean_m"]) == (31, 0.27)
-    assert reply["prior"]["male"]["median"] == 0.18
+    assert reply["prior"]["male"]["median"] == pytest.approx(0.18)
 
 
 def test_a_level_cannot_be_given_twice(client):

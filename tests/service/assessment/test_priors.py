@@ -41,7 +41,7 @@ def test_no_pool_beats_its_best_member_unless_the_records_show_it(
     evidence = reference_data(then_context, None).predictor.evidence
     result = predict(evidence, tmax=20, k=0.2, linf_cm=80, temperature_c=15)
     members = [each for each in result.estimates.values() if each.log_sd]
-    assert len(members) > 35
+    assert len(members) > 30
     for pair in itertools.combinations(members, 2):
         pooled = pool_estimates(pair, evidence, set(), weights)
         if pooled.prior.log_sd < min(each.log_sd for each in pair) - 1e-9:

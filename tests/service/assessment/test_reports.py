@@ -88,10 +88,10 @@ def test_words_figures_are_pictures_with_their_labels_drawn(client):
     [
         ({"tmax": 20}, "(type 0)"),
         ({"tmax_low": 20, "tmax_high": 40, "k": 0.2, "k_cv": 0.1}, "from 20 to 40"),
-        ({"family": "Gadidae"}, "A mixed model"),
+        ({"family": "Gadidae", "estimator": "taxonomic"}, "A mixed model"),
         ({"weight_g": 100, "log_sd": 0.5}, "set by the analyst"),
         ({"tmax": 20, "male_own_m": 0.4, "male_own_m_log_sd": 0.3}, "direct estimate for males"),
-        ({"own_m": 0.4, "own_m_log_sd": 0.3}, "The prior that was chosen has a median of 0.400"),
+        ({"genus": "Gadus", "own_m": 0.4, "own_m_log_sd": 0.3}, "chosen has a median of 0.400"),
         ({"k": 0.2, "fit": "/api/v1/fits/k_linear?id__gt=0"}, "“Two-parameter K” was fitted"),
         (GAG | {"curve": "gislason2010", "scaled": "false"}, "as published, not scaled"),
         (GAG | {"adult_m": 0.2, "estimator": "then2015_tmax"}, "a mean M of 0.200"),

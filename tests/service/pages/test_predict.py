@@ -174,7 +174,7 @@ def test_a_refit_leads_on_to_a_prior_and_m_at_age(reader):
     fit = reader.open("/refit?model=k_proportional_log&compilation=gislason2008&stock.k=0,2")
     m = fit.one(id="prediction").one("b").text
     page = reader.open(fit.href("Make a prior").partition("#")[0])
-    assert f"Median {m}" in page.one(id="prior").text
+    assert f"Median{m}" in page.one(id="prior").text
     assert f"a mean M of {m}" in page.one(id="at-age").text
 
 

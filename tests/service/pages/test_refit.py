@@ -20,7 +20,7 @@ def test_one_click_leaves_out_the_goby_and_gives_the_published_fit(then_reader):
     assert page.href("Leave it out") == page.one(id="influence").href("Leave out")
     without = then_reader.open(page.href("Leave it out"))
     assert without.one(id="equation-text").text.startswith("M = 4.899 tmax^-0.916")
-    assert "Published: then2015_tmax" in without.one(id="curves").text
+    assert "Then et al. 2015, maximum age" in without.one(id="curves").text
 
 
 @pytest.mark.parametrize("model", [each.id for each in list_models().items])
@@ -40,7 +40,7 @@ def test_a_prediction_is_the_apis(reader):
     assert twin["m"] == pytest.approx(0.533, abs=5e-4)
 
 
-@pytest.mark.parametrize("k", ["", "0,2", "fast", "-1", "0.2,tmax:3"])
+@pytest.mark.parametrize("k", ["", "1,200", "fast", "-1", "0.2,tmax:3"])
 def test_a_slip_in_the_stock_does_not_take_the_fit_away(reader, k):
     page = reader.open(f"{GISLASON}&stock.length_cm=30&stock.linf_cm=60&stock.k={k}")
     assert page.status == 422
