@@ -10,6 +10,7 @@ import numpy as np
 from estimators.errors import InputError
 from estimators.names import OWN
 from estimators.priors import Z_95, Mixture, Prior, as_shares, pool
+from estimators.published import ESTIMATORS
 from estimators.published.accuracy import Evidence
 from estimators.published.pooling import Correlation, Pooled, outside_prior, pool_estimates
 from estimators.published.results import Estimate
@@ -50,6 +51,16 @@ def log_sd_of_direct(estimate: float, se: float) -> float:
 def log_sd_of_interval(m: float, low: float, high: float) -> float:
     """Give the SD of ln M about `m` that a 95% interval implies, even if `m` is off its centre."""
     return math.hypot(math.log(high / low) / (2 * Z_95), math.log(m / math.sqrt(low * high)))
+
+
+def as_median(estimate: Estimate) -> Estimate:
+    """Turn the estimate of a formula that gives a mean into the median that a prior needs."""
+    published = ESTIMATORS.get(estimate.estimator)
+    if (factor := published.times_median if published else 1) == 1:
+        return estimate
+    text = f"It gives a mean of {estimate.m:.3g}, which is {factor} times the median."
+    warnings = [*estimate.warnings, CodedWarning("formula_caveat", text)]
+    return replace(estimate, m=estimate.m / factor, warnings=warnings, warning_codes=[])
 
 
 def stock_prior(

@@ -22,6 +22,6 @@ class Background:
     """What is known of fishes besides their M: how they live and grow."""
 
     studies: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """One row for each study without M: its taxa, and any of tmax, k and linf_cm."""
+    """One row for each study without M: its taxa, any tmax, k, linf_cm and tmat, and sources."""
     ages: Mapping[str, Sequence[float]] = field(default_factory=dict)
     """By species, every maximum age on record, from studies with an M or without."""

@@ -146,15 +146,19 @@ def _typed(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def life_history_frame(snapshot: Snapshot, parameters: Sequence[str] = PARAMETERS) -> pd.DataFrame:
-    """Read one row for each study that gave any of these values but no M."""
+    """Read one row for each study that gave any of these values but no M.
+
+    Beside a value such as `tmax` is `tmax_source`: its source, or else its compilation.
+    """
     value, population, species = schema.life_history, schema.population, schema.species
     study = (value.c.compilation_id, value.c.row_key, value.c.population_id)
     pivot = [
-        sa.func.max(sa.case((value.c.parameter == name, value.c.value))).label(name)
+        sa.func.max(sa.case((value.c.parameter == name, column))).label(name + ending)
         for name in parameters
+        for ending, column in (("", value.c.value), ("_source", value.c.source_id))
     ]
     studies = (
-        snapshot.select(value, sa.func.min(value.c.id).label("id"), value.c.population_id, *pivot)
+        snapshot.select(value, sa.func.min(value.c.id).label("id"), *study, *pivot)
         .where(value.c.estimate_id.is_(None), ~value.c.retracted, value.c.parameter.in_(parameters))
         .group_by(*study)
         .subquery()
@@ -166,7 +170,8 @@ def life_history_frame(snapshot: Snapshot, parameters: Sequence[str] = PARAMETER
             *(species.c[rank] for rank in HIGHER_RANKS),
             population.c.environment,
             population.c.locality,
-            *(studies.c[name] for name in parameters),
+            studies.c.compilation_id,
+            *(studies.c[each.name] for each in pivot),
         )
         .join_from(studies, population.versions, population.c.id == studies.c.population_id)
         .join(species.versions, species.c.id == population.c.species_id)
@@ -175,7 +180,21 @@ def life_history_frame(snapshot: Snapshot, parameters: Sequence[str] = PARAMETER
     )
     result = snapshot.connection.execute(query)
     names = [str(name) for name in result.keys()]  # noqa: SIM118 (a result is no dict)
-    return _typed(pd.DataFrame(result.all(), columns=names, dtype=object))
+    frame = pd.DataFrame(result.all(), columns=names, dtype=object)
+    labels = _names_by_id(snapshot, schema.source, "label")
+    compilations = frame.pop("compilation_id").map(
+        _names_by_id(snapshot, schema.compilation, "name")
+    )
+    sources = {
+        column: frame.pop(column).map(labels).astype(object).fillna(compilations)
+        for column in (f"{name}_source" for name in parameters)
+    }
+    return _typed(frame).assign(**sources)
+
+
+def _names_by_id(snapshot: Snapshot, kind: schema.Versioned, column: str) -> dict[int, str]:
+    rows = snapshot.connection.execute(snapshot.select(kind, kind.c.id, kind.c[column]))
+    return {row[0]: row[1] for row in rows}
 
 
 def counts_by(snapshot: Snapshot, wanted: Filter, field: str) -> list[tuple[str | None, int]]:

@@ -75,7 +75,7 @@ class Estimator:
     `warning_for` accompanies the results for some taxa. `new_inputs` declares any input that
     `inputs.py` lacks. `name` is what readers see in place of the id. An `inferred` input may be
     NaN: the formula then works it out, as the text there says. A formula that `is_shape` gives no
-    M until it is scaled to one.
+    M until it is scaled to one. One that gives a mean is `times_median` as high as the median.
     """
 
     id: str
@@ -95,6 +95,7 @@ class Estimator:
     name: str = ""
     inferred: Mapping[str, str] = field(default_factory=dict)
     is_shape: bool = False
+    times_median: float = 1.0
 
     @cached_property
     def uses(self) -> tuple[str, ...]:

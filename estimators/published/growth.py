@@ -78,7 +78,9 @@ DECLARED = (
         name="Then et al. 2015, growth",
         valid_range=sources.THEN_K | sources.THEN_LINF,
         error=sources.then_refit_error(0.87, 218),
+        times_median=1.18,
         caveats=(
+            "It gives a mean, which on the authors' data is 1.18 times the median.",
             "The authors' choice without tmax. It has about twice the error of then2015_tmax.",
             "The paper prints the Linf exponent both as -0.33 and as -0.333.",
         ),

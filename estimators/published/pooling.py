@@ -99,7 +99,9 @@ def _variance(
     least = stated.min()
     measured = evidence.gain_from_pooling(names, shares)
     is_entangled = any(_is_entangled(a, b) for (a, _), (b, _) in combinations(used, 2))
-    if measured and not is_entangled and measured[0] < _CLEAR_GAIN * measured[1]:
+    # A formula for other taxa is measured on those, which says nothing of this stock.
+    applies = not is_entangled and all("other_taxa" not in each.warning_codes for each, _ in used)
+    if measured and applies and measured[0] < _CLEAR_GAIN * measured[1]:
         least = min(least, measured[0] ** 2)
     # Hamel & Cope leave out the error of the direct estimates, and so does their share of a pool.
     raw = np.array([evidence.accuracy[name].raw_log_sd for name in names], dtype=float) ** 2

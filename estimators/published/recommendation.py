@@ -13,6 +13,7 @@ class Preference:
     estimator: str
     reason: str
     taxa: Taxa = FISH
+    is_last_resort: bool = False
 
 
 # The first that gave an estimate, and suits the stock, is recommended.
@@ -36,9 +37,12 @@ PREFERENCES = (
     Preference(
         "jensen1996_maturity",
         "A last resort, as neither longevity nor growth is known. It tends to be too high.",
+        is_last_resort=True,
     ),
     Preference(
-        "lorenzen1996", "A last resort, as only size is known. It is M at that size, not adult M."
+        "lorenzen1996",
+        "A last resort, as only size is known. It is M at that size, not adult M.",
+        is_last_resort=True,
     ),
 )
 

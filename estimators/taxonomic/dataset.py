@@ -107,7 +107,7 @@ def predictor_columns(
     return np.column_stack(
         [
             trait_columns(traits, values, len(lineages)),
-            *(value.departures[value.taxon_index.nodes(lineages)] for value in usual),
+            *(value.at(lineages, values) for value in usual),
         ]
     )
 
@@ -115,24 +115,22 @@ def predictor_columns(
 class Dataset:
     """`records` has m, the taxa and any traits. Those with the same `link` count once.
 
-    No study of a species in `records` or in `tested` is used.
+    No study of a species in `records` goes into the `usual` values.
     """
 
-    def __init__(
-        self, records: pd.DataFrame, studies: pd.DataFrame, tested: Sequence[Lineage] = ()
-    ) -> None:
+    def __init__(self, records: pd.DataFrame, studies: pd.DataFrame) -> None:
         self.records = records
         self.lineages = lineages_in(records)
         self.values = columns_of(records, TRAITS)
         self._species = pd.factorize(records["species"])[0]
         self._links = pd.factorize(records.reindex(columns=["link"])["link"])[0]
         self._studies = studies
-        self._tested = tested
 
     @cached_property
     def usual(self) -> tuple[UsualValue, ...]:
-        without = [*self.lineages, *self._tested]
-        return usual_values(lineages_in(self._studies), columns_of(self._studies, TRAITS), without)
+        return usual_values(
+            lineages_in(self._studies), columns_of(self._studies, TRAITS), self.lineages
+        )
 
     def rows(self, traits: Traits) -> Integers:
         """Find the records that have these traits, each measurement once."""
@@ -142,13 +140,15 @@ class Dataset:
         return np.flatnonzero(without_repeats(known, self._links))
 
     def training(self, traits: Traits) -> Training:
-        """Gather the records that have these traits, ready to fit."""
-        return Training(
-            self.lineages,
-            self.records["m"].to_numpy(dtype=float),
-            {name: self.values[name] for name in traits},
-            self.usual if relatives_help(traits) else (),
-        ).rows(self.rows(traits))
+        """Gather the records that have these traits, with their relatives' traits, ready to fit."""
+        usual = self.usual if relatives_help(traits) else ()
+        return replace(self.plain_training(traits), usual=usual)
+
+    def plain_training(self, traits: Traits) -> Training:
+        """Gather the records that have these traits."""
+        values = {name: self.values[name] for name in traits}
+        every = Training(self.lineages, self.records["m"].to_numpy(dtype=float), values)
+        return every.rows(self.rows(traits))
 
     def errors_of(self, estimator: Estimator, traits: Traits, taxa: Taxa = ANY) -> Floats:
         """Score a published formula on the records that have these traits; see `Scorer`."""

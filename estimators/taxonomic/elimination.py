@@ -59,10 +59,17 @@ class Problem:
     table: Floats
     fixed: int
     """How many of the first columns are fixed effects."""
+    weights: Floats | None = None
+    """[record, setting]: each record's precision. One with a weight of 0 is only predicted."""
+
+    @property
+    def counted(self) -> Floats:
+        """1 for each record that is learnt from, and 0 for any other."""
+        return np.ones(len(self.table)) if self.weights is None else np.sign(self.weights[:, 0])
 
     @property
     def degrees_of_freedom(self) -> int:
-        return len(self.table) - self.fixed
+        return int(self.counted.sum()) - self.fixed
 
     def batches(self, settings: int) -> Iterator[slice]:
         """Slices of the settings small enough to bound memory."""
@@ -75,6 +82,9 @@ def climb(problem: Problem, ratios: Floats) -> list[Level]:
     """Integrate out every effect from the species up. The levels are returned root first."""
     products = problem.table[:, :, None, None] * problem.table[:, None, :, None]
     evidence = Evidence(products, np.zeros((len(products), 1)))
+    if (weights := problem.weights) is not None:
+        log_variance = -np.log(np.where(weights > 0, weights, 1))
+        evidence = Evidence(products * weights[:, None, None], log_variance)
     levels: list[Level] = []
     for level in reversed(range(LEVELS)):
         total = problem.tree.totals[level]
@@ -154,18 +164,19 @@ def covariances_by_level(tree: Tree, levels: list[Level]) -> Iterator[Floats]:
 
 
 def without_own_taxon(
-    problem: Problem, ratios: Floats, held_level: int
+    problem: Problem, ratios: Floats, held_level: int, noise: Floats | float = 1.0
 ) -> tuple[Floats, Floats, Floats]:
     """Each record's predicted mean and variance, and the REML criterion, [record, setting].
 
     All three are those of a refit without the record's taxon at `held_level`. Only the path
-    from that taxon to the root changes, so only that is worked again.
+    from that taxon to the root changes, so only that is worked again. `noise` is the variance of
+    each predicted record's own error, as a ratio like the others.
     """
     tree = problem.tree
     levels = climb(problem, ratios)
     owner = tree.nodes[held_level]
     predictors = problem.table[:, :-1]
-    variance = 1 + predictors**2 @ ratios[held_level:].sum(axis=0)
+    variance = noise + predictors**2 @ ratios[held_level:].sum(axis=0)
     # The prediction as a linear function of (coefficients, -1), updated as effects are removed.
     query = np.zeros((*problem.table.shape, ratios.shape[-1]))
     query[:, :-1] = predictors[:, :, None]
@@ -182,7 +193,9 @@ def without_own_taxon(
             query -= weight[:, None] * row[owner]
         change = Evidence(*(a - b[path] for a, b in zip(above, levels[level].above, strict=True)))
 
-    freedom = (problem.degrees_of_freedom - np.bincount(owner))[:, None].astype(float)
+    freedom = (problem.degrees_of_freedom - np.bincount(owner, problem.counted))[:, None].astype(
+        float
+    )
     variance *= (sum_of_squares(above) / (freedom - 2))[owner]
     return -query[:, -1], variance, reml_criterion(above, freedom)[owner]
 

@@ -9,6 +9,7 @@ import numpy as np
 from estimators.refit.sample import Floats
 from estimators.taxonomic import elimination
 from estimators.taxonomic.dataset import Training, predictor_columns
+from estimators.taxonomic.methods import MethodEffect
 from estimators.taxonomic.traits import UsualValue, to_natural_scale
 from estimators.taxonomic.tree import Lineage, TaxonIndex
 
@@ -37,6 +38,7 @@ class TaxonomicModel:
     root_covariance: Floats
     design_weights: dict[str, float]
     ranges: dict[str, tuple[float, float]]
+    methods: tuple[MethodEffect, ...] = ()
 
     def predict(self, lineages: Sequence[Lineage], values: Mapping[str, Floats]) -> LogNormal:
         """Predict ln M and its SD, from the lowest of each stock's taxa that has records."""

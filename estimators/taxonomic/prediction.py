@@ -1,7 +1,7 @@
 """Predictions for stocks, each with the relatives that informed it."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from estimators.published.inputs import as_columns
 from estimators.published.propagation import InputSpread, draw_inputs, summarise
 from estimators.refit.sample import Floats
 from estimators.taxonomic.model import TaxonomicModel
+from estimators.taxonomic.recorded import OwnValue, RecordedValue
 from estimators.taxonomic.traits import TRAITS, standardised
 from estimators.taxonomic.tree import TREE_RANKS, Lineage
 from estimators.warnings import CodedWarning, extrapolation_warnings
@@ -49,6 +50,8 @@ class Answer:
     relatives: list[Relatives]
     studied_relatives: list[StudiedRelatives]
     summary: str
+    recorded: list[RecordedValue] = field(default_factory=list)
+    """The values on record for the species itself that were used."""
 
 
 def answers(
@@ -59,10 +62,9 @@ def answers(
     factors = model.factors(lineages, values).tolist()
     taxa = {lineage: model.taxon_index.taxa(lineage) for lineage in set(lineages)}
     studied = {lineage: _studied(model, lineage) for lineage in taxa}
+    own = [value for value in model.usual if isinstance(value, OwnValue)]
     found = []
-    for lineage, log_mean, log_sd, factor in zip(
-        lineages, log_means, log_sds, factors, strict=True
-    ):
+    for row, (lineage, factor) in enumerate(zip(lineages, factors, strict=True)):
         relatives = [
             Relatives(
                 t.rank,
@@ -74,8 +76,15 @@ def answers(
             )
             for t in taxa[lineage]
         ]
-        summary = _summary(relatives)
-        found.append(Answer(log_mean, log_sd, model.traits, relatives, studied[lineage], summary))
+        recorded = [
+            value.recorded[lineage.species or ""]
+            for value in own
+            if lineage.species in value.recorded
+            and not (value.trait == "tmat" and "tmat" in values and values["tmat"][row] > 0)
+        ]
+        summary = _summary(relatives, studied[lineage], recorded)
+        prior = log_means[row], log_sds[row], model.traits
+        found.append(Answer(*prior, relatives, studied[lineage], summary, recorded))
     return found
 
 
@@ -83,20 +92,28 @@ def _studied(model: TaxonomicModel, lineage: Lineage) -> list[StudiedRelatives]:
     return [
         StudiedRelatives(value.trait, taxon.rank, taxon.name, taxon.n_species)
         for value in model.usual
+        if not isinstance(value, OwnValue)
         for taxon in value.taxon_index.taxa(lineage._replace(species=None))[:1]
     ]
 
 
-def _summary(relatives: list[Relatives]) -> str:
-    if not relatives:
-        return "No relative has a record of M, so this is the answer for fishes in general."
+def _summary(
+    relatives: list[Relatives], studied: list[StudiedRelatives], recorded: list[RecordedValue]
+) -> str:
     parts = [
         f"{each.n_records} record{'s' * (each.n_records > 1)} of {each.name} itself"
         if each.rank == "species"
         else f"{each.n_species} species of {each.name}"
         for each in relatives
     ]
-    return f"Informed by {', '.join(parts)}."
+    sentences = [f"Informed by {', '.join(parts)}." if parts else "No relative has a record of M."]
+    if recorded:
+        sentences.append(
+            f"On record for the species: {'; '.join(each.in_words for each in recorded)}."
+        )
+    elif not (relatives or studied):
+        return "No relative has a record of M, so this is the answer for fishes in general."
+    return " ".join(sentences)
 
 
 def stock_warnings(

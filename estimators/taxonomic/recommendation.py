@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from threading import Lock
 
@@ -16,17 +16,19 @@ from estimators.published.accuracy import Accuracy
 from estimators.published.estimator import LARGEST_M, SMALLEST_M, Family
 from estimators.published.prediction import Stock, why_withheld
 from estimators.published.propagation import InputSpread
-from estimators.published.recommendation import PREFERENCES, recommend
+from estimators.published.recommendation import PREFERENCES, Recommendation, recommend
 from estimators.published.results import Estimate, Skipped, StockResult
 from estimators.published.taxa import FISH
-from estimators.refit.sample import Floats
-from estimators.taxonomic import TAXONOMIC, validation
+from estimators.taxonomic import TAXONOMIC
 from estimators.taxonomic.dataset import ENOUGH_SPECIES, Dataset, Traits, adult_fishes
-from estimators.taxonomic.model import TaxonomicModel, fit
+from estimators.taxonomic.model import TaxonomicModel
 from estimators.taxonomic.prediction import Answer, answers, input_spreads, stock_warnings
-from estimators.taxonomic.synonyms import has_one_name
-from estimators.taxonomic.traits import TRAITS
+from estimators.taxonomic.recorded import Recorded
+from estimators.taxonomic.trainer import Design, Trainer, designs_for, stocks_by_design
+from estimators.taxonomic.traits import TRAITS, relatives_help
 from estimators.taxonomic.tree import Lineage
+from estimators.taxonomic.trial import Trial, run_trial
+from estimators.taxonomic.validation import THE_MEAN
 from estimators.warnings import CodedWarning
 
 # A stock whose closest records are in its family is like a genus that the model has not seen.
@@ -39,39 +41,12 @@ _NO_FISH = Skipped(TAXONOMIC, "It is trained on fishes, and this stock is not on
 _ROUGH = CodedWarning(
     "rough_guide", "It uses neither longevity nor growth, so it is only a rough guide."
 )
+_LAST_RESORTS = [each.estimator for each in PREFERENCES if each.is_last_resort]
 
 
-@dataclass(frozen=True, slots=True)
-class Trial:
-    """Cross-validated errors of ln M on the database, with every species weighing the same.
-
-    `rival` is the published estimator otherwise recommended, or `mean` if there is none. A win
-    is a lead of more than `se`, the standard error of the difference.
-    """
-
-    rival: str
-    held_out: str
-    n_records: int
-    n_species: int
-    rmse_log: float
-    rival_rmse_log: float
-    se: float
-    verdict: validation.Verdict
-
-    @property
-    def sentence(self) -> str:
-        baseline = "the mean of all fishes" if self.rival == validation.THE_MEAN else self.rival
-        outcome = {"win": "beats", "tie": "is no clear gain on", "loss": "is worse than"}
-        return (
-            f"On {self.n_species} species in this database, with each {self.held_out} held out in "
-            f"turn, the taxonomic model {outcome[self.verdict]} {baseline}: its error in ln M is "
-            f"{self.rmse_log:.2f} against {self.rival_rmse_log:.2f}."
-        )
-
-
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class TaxonomicReport(Answer):
-    """`log_sd` is the model's alone. `reason` says why it is recommended, or why it is not."""
+    """`log_sd` leaves out the inputs' uncertainty. `reason` says why it is recommended, or not."""
 
     n_records: int
     n_species: int
@@ -83,7 +58,8 @@ class TaxonomicReport(Answer):
     def accuracy(self) -> Accuracy:
         description = (
             f"From the taxonomic model, fitted to {self.n_records} adult records of "
-            f"{self.n_species} species in the database."
+            f"{self.n_species} species in the database. It predicts M as catch curves of ages or "
+            "tagging would measure it."
         )
         return Accuracy("database", self.log_sd, self.log_sd, description, None, None)
 
@@ -92,20 +68,20 @@ Outcome = tuple[Estimate, TaxonomicReport] | Skipped
 
 
 class Recommender:
-    """Applies the model to stocks. It is fitted and tested once for each mix of traits."""
+    """Applies the model to stocks. It is fitted and tested once for each design."""
 
     def __init__(self, records: pd.DataFrame, studies: pd.DataFrame) -> None:
         self._records, self._studies = records, studies
         # Requests that want the same fit at once wait for the first to make it.
         self._lock = Lock()
-        self._usable = cache(lambda given: self._dataset.usable(given))
+        self._designs = cache(self._designs_for)
         self._model = cache(self._fit)
-        self._errors = cache(self._held_out_errors)
         self._trial = cache(self._run_trial)
 
     @cached_property
-    def _dataset(self) -> Dataset:
-        return Dataset(adult_fishes(self._records), self._studies)
+    def _trainer(self) -> Trainer:
+        dataset = Dataset(adult_fishes(self._records), self._studies)
+        return Trainer(dataset, Recorded.of(self._studies))
 
     def estimate(self, stocks: Sequence[tuple[Stock, StockResult]], seed: int) -> list[Outcome]:
         """Give the model's estimate and report for each stock, or the reason why there is none."""
@@ -119,49 +95,72 @@ class Recommender:
             elif not FISH.includes(stock.taxonomy):
                 outcomes[row] = _NO_FISH
             else:
-                groups[self._usable(tuple(_traits_of(stock, result)))].append(row)
-        for traits, rows in groups.items():
-            found = self._estimate_group(traits, [stocks[row] for row in rows], seed)
-            outcomes.update(zip(rows, found, strict=True))
+                groups[tuple(_traits_of(stock, result))].append(row)
+        for given, rows in groups.items():
+            with self._lock:
+                designs = self._designs(given)
+            lineages = [Lineage.of(stocks[row][0].taxonomy) for row in rows]
+            for design, places in stocks_by_design(
+                designs, self._trainer.recorded, lineages
+            ).items():
+                chosen = [rows[place] for place in places]
+                found = self._estimate_group(design, [stocks[row] for row in chosen], seed)
+                outcomes.update(zip(chosen, found, strict=True))
         return [outcomes[row] for row in range(len(stocks))]
 
+    def _designs_for(self, given: Traits) -> list[Design]:
+        traits = self._trainer.dataset.usable(given)
+        return designs_for(traits, self._trainer.recorded, relatives_help(traits))
+
     def _estimate_group(
-        self, traits: Traits, stocks: list[tuple[Stock, StockResult]], seed: int
+        self, design: Design, stocks: list[tuple[Stock, StockResult]], seed: int
     ) -> list[Outcome]:
         with self._lock:
-            model = self._model(traits)
+            model = self._model(design)
         if isinstance(model, Skipped):
             return [model] * len(stocks)
         lineages = [Lineage.of(stock.taxonomy) for stock, _ in stocks]
         known = [_traits_of(*each) for each in stocks]
-        values = {name: np.array([each[name] for each in known]) for name in traits}
+        values = {name: np.array([each[name] for each in known]) for name in design.traits}
+        values["tmat"] = np.array([stock.values.get("tmat", np.nan) for stock, _ in stocks])
         uncertain = {
             row: stock.values
             for row, (stock, result) in enumerate(stocks)
-            if not result.uncertain.isdisjoint(traits)
+            if not result.uncertain.isdisjoint(design.traits)
         }
         spreads = input_spreads(model, lineages, values, uncertain, seed)
         return [
-            self._outcome(model, *stocks[row], answer, spreads.get(row))
+            self._outcome(design, model, *stocks[row], answer, spreads.get(row))
             for row, answer in enumerate(answers(model, lineages, values))
         ]
 
     def _outcome(
         self,
+        design: Design,
         model: TaxonomicModel,
         stock: Stock,
         result: StockResult,
         answer: Answer,
         spread: InputSpread | None,
     ) -> Outcome:
-        m, known = math.exp(answer.log_mean), _traits_of(stock, result)
-        if not SMALLEST_M <= m <= LARGEST_M:
+        rival, known = recommend(result.estimates, stock.taxonomy), _traits_of(stock, result)
+        if rival and rival.estimator in _LAST_RESORTS and design.own:
+            rival = None
+        trial = None
+        if answer.relatives or answer.studied_relatives or answer.recorded:
+            rank = RANK_HELD_OUT[answer.relatives[0].rank] if answer.relatives else "order"
+            with self._lock:
+                trial = self._trial(design, rank, rival.estimator if rival else THE_MEAN)
+        if rival and trial and trial.weight < 1:
+            answer = _leaning_on(rival, trial, answer)
+        if not SMALLEST_M <= (m := math.exp(answer.log_mean)) <= LARGEST_M:
             return Skipped(TAXONOMIC, why_withheld(m), [])
+
         family = _family(model.traits)
         warnings = [text for name in model.traits for text in result.doubts.get(name, ())]
         warnings += stock.taxonomy_warnings
         warnings += stock_warnings(model, Lineage.of(stock.taxonomy), known, known)
-        if family == "taxonomy":
+        if family == "taxonomy" and not design.own:
             warnings.append(_ROUGH)
         estimate = Estimate.of(
             m,
@@ -176,15 +175,7 @@ class Recommender:
             derived=[],
             warnings=warnings,
         )
-        trial = None
-        if answer.relatives:
-            best = recommend(result.estimates, stock.taxonomy)
-            rank = RANK_HELD_OUT[answer.relatives[0].rank]
-            with self._lock:
-                trial = self._trial(
-                    model.traits, rank, best.estimator if best else validation.THE_MEAN
-                )
-        wins, reason = _judgement(model, known, answer, trial)
+        wins, reason = _judgement(rival, "tmax" in known, answer, trial)
         return estimate, TaxonomicReport(
             **{name: getattr(answer, name) for name in Answer.__slots__},
             n_records=model.taxon_index.n_records,
@@ -194,35 +185,16 @@ class Recommender:
             reason=reason,
         )
 
-    def _fit(self, traits: Traits) -> TaxonomicModel | Skipped:
+    def _fit(self, design: Design) -> TaxonomicModel | Skipped:
         try:
-            return fit(self._dataset.training(traits))
+            return self._trainer.model(design)
         except FitError as error:
             return Skipped(TAXONOMIC, str(error), [])
 
-    def _held_out_errors(self, traits: Traits, rank: str) -> Floats:
-        training = self._dataset.training(traits)
-        return np.log(training.m) - validation.leave_out(training, rank).log_mean
-
-    def _run_trial(self, traits: Traits, rank: str, baseline: str) -> Trial | None:
-        """A formula is tried only on the taxa that it is recommended for. None if too few."""
-        training = self._dataset.training(traits)
-        try:
-            if baseline == validation.THE_MEAN:
-                theirs = validation.errors_of_the_mean(training, rank)
-            else:
-                taxa = next(each.taxa for each in PREFERENCES if each.estimator == baseline)
-                theirs = self._dataset.errors_of(ESTIMATORS[baseline], traits, taxa)
-            both = np.flatnonzero(~np.isnan(theirs) & has_one_name(training.lineages)).tolist()
-            species = [training.lineages[row].species for row in both]
-            if len(set(species)) < ENOUGH_SPECIES:
-                return None
-            result = validation.compare_errors(
-                self._errors(traits, rank)[both], theirs[both], species
-            )
-        except FitError:
-            return None
-        return Trial(baseline, rank, *result, result.verdict)
+    def _run_trial(self, design: Design, rank: str, rival: str) -> Trial | None:
+        """The trial uses no more of a species' recorded values than the stock has."""
+        designs = designs_for(design.traits, self._trainer.recorded, design.relatives)
+        return run_trial(self._trainer, designs[designs.index(design) :], rank, rival)
 
 
 def _traits_of(stock: Stock, result: StockResult) -> dict[str, float]:
@@ -231,20 +203,29 @@ def _traits_of(stock: Stock, result: StockResult) -> dict[str, float]:
     return {n: values[n] for n in TRAITS if n in stock.values or f"{n}_low" in stock.values}
 
 
+def _leaning_on(rival: Recommendation, trial: Trial, answer: Answer) -> Answer:
+    median, share = rival.m / ESTIMATORS[rival.estimator].times_median, trial.weight
+    return replace(
+        answer,
+        log_mean=share * answer.log_mean + (1 - share) * math.log(median),
+        log_sd=math.sqrt(share * answer.log_sd**2 + (1 - share) * trial.rival_rmse_log**2),
+    )
+
+
 def _judgement(
-    model: TaxonomicModel, known: dict[str, float], answer: Answer, trial: Trial | None
+    rival: Recommendation | None, knows_tmax: bool, answer: Answer, trial: Trial | None
 ) -> tuple[bool, str]:
-    if not answer.relatives:
+    """Without tmax no win is needed: where the formula is better, the estimate leans on it."""
+    if trial:
+        return trial.verdict == "win" or not knows_tmax, trial.sentence
+    if not rival:
+        return True, "No published formula applies, and this estimate could not be tested."
+    if not (answer.relatives or answer.studied_relatives or answer.recorded):
         return False, "The taxonomic model has no relative of this stock to learn from."
-    if trial is None:
-        return False, (
-            f"Testing the taxonomic model takes {ENOUGH_SPECIES} species on which it and the "
-            "published formula can both be tried, and the database has too few."
-        )
-    beyond = [n for n, (low, high) in model.ranges.items() if not low <= known[n] <= high]
-    if trial.verdict == "win" and beyond:
-        return False, f"{trial.sentence} But this {beyond[0]} is beyond those it was tested on."
-    return trial.verdict == "win", trial.sentence
+    return False, (
+        f"Testing the taxonomic model takes {ENOUGH_SPECIES} species on which it and the "
+        "published formula can both be tried, and the database has too few."
+    )
 
 
 def _family(traits: Traits) -> Family:

@@ -2,7 +2,7 @@
 
 from base64 import b64decode, b64encode
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, astuple, dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -10,6 +10,8 @@ import numpy as np
 
 from estimators.refit.sample import Floats
 from estimators.taxonomic.model import TaxonomicModel
+from estimators.taxonomic.recorded import OwnValue, Recorded, RecordedValue
+from estimators.taxonomic.trainer import Design
 from estimators.taxonomic.traits import UsualValue
 from estimators.taxonomic.tree import TREE_RANKS, Lineage, TaxonIndex
 from estimators.taxonomy import normalised
@@ -69,8 +71,49 @@ def model_from_document(
         taxon_index=TaxonIndex(**document["census"]),
         design_weights=document["design_weights"],
         ranges={name: (low, high) for name, (low, high) in document["ranges"].items()},
+        methods=(),
         **{name: _unpacked(document[name]) for name in _ARRAYS},
     )
+
+
+def designs_to_document(
+    models: Mapping[Design, TaxonomicModel], recorded: Recorded
+) -> dict[str, Any]:
+    """Write the models of some designs as JSON, with all the recorded values that they use."""
+    own = [
+        {
+            "departures": _packed(each.departures),
+            "relatives": _packed(each.relatives),
+            "recorded": {species: astuple(value) for species, value in each.recorded.items()},
+        }
+        for each in recorded.own.values()
+    ]
+    return {
+        "usual": usual_to_document(tuple(recorded.relatives.values())),
+        "own": own,
+        "models": [
+            model_to_document(each) | {"own": design.own} for design, each in models.items()
+        ],
+    }
+
+
+def designs_from_document(
+    document: Mapping[str, Any],
+) -> tuple[dict[Design, TaxonomicModel], Recorded]:
+    """Read what `designs_to_document` wrote."""
+    relatives, own = {each.trait: each for each in usual_from_document(document["usual"])}, {}
+    for usual, saved in zip(relatives.values(), document["own"], strict=True):
+        values = {
+            species: RecordedValue(trait, value, count, tuple(sources))
+            for species, (trait, value, count, sources) in saved["recorded"].items()
+        }
+        arrays = _unpacked(saved["departures"]), _unpacked(saved["relatives"])
+        own[usual.trait] = OwnValue(usual.trait, usual.taxon_index, *arrays, values)
+    recorded, models = Recorded(relatives, own), {}
+    for saved in document["models"]:
+        design = Design(tuple(saved["traits"]), own=tuple(saved["own"]))
+        models[design] = model_from_document(saved, design.predictors(recorded))
+    return models, recorded
 
 
 @dataclass(frozen=True)

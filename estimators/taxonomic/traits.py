@@ -13,6 +13,7 @@ from estimators.taxonomic.synonyms import same_species
 from estimators.taxonomic.tree import LEVELS, Lineage, TaxonIndex, Tree
 
 RELATIVES_TRAITS = ("tmax", "k", "linf_cm")
+RECORDED_TMAX = "recorded_tmax"
 FEWEST_SPECIES = 20
 
 
@@ -35,6 +36,7 @@ TRAITS = {
     "linf_cm": Trait("ln Linf", True, 40.0, 1.0),
     "temperature_c": Trait("T", False, 17.0, 7.0),
 }
+TERMS = {name: trait.term for name, trait in TRAITS.items()} | {"tmat": "ln tmat"}
 
 
 def ordered_traits(names: Iterable[str]) -> tuple[str, ...]:
@@ -43,7 +45,7 @@ def ordered_traits(names: Iterable[str]) -> tuple[str, ...]:
     if unknown := sorted(wanted - set(TRAITS)):
         raise InputError(
             f"'{unknown[0]}' is not a trait of the taxonomic model. "
-            f"Choose from {', '.join(TRAITS)}.",
+            f"Choose from {', '.join(TRAITS)} and {RECORDED_TMAX}.",
             "traits",
         )
     return tuple(name for name in TRAITS if name in wanted)
@@ -86,6 +88,14 @@ class UsualValue:
     taxon_index: TaxonIndex
     departures: Floats
 
+    @property
+    def term(self) -> str:
+        return f"usual {TERMS[self.trait]} of relatives"
+
+    def at(self, lineages: Sequence[Lineage], values: Mapping[str, Floats]) -> Floats:
+        """Give the model's column for stocks of these lineages and traits."""
+        return self.departures[self.taxon_index.nodes(lineages)]
+
 
 def relatives_help(traits: Collection[str]) -> bool:
     """Tell whether to use relatives' traits, which gain nothing once longevity is known."""
@@ -111,13 +121,23 @@ def usual_values(
     return tuple(found)
 
 
-def _usual_value(trait: str, lineages: list[Lineage], values: Floats) -> UsualValue:
-    tree = Tree.of(lineages)
+def trait_problem(lineages: Sequence[Lineage], values: Floats) -> tuple[Problem, Floats]:
+    """Set up the means of a trait in each taxon, with the variance ratios to find them by."""
     # Equal variance at every rank: the means only serve as predictors, so this need not be fitted.
     ratios = np.ones((LEVELS, 1, 1))
     ratios[0] = np.inf
-    problem = Problem(tree, np.column_stack([np.ones(len(values)), values]), fixed=1)
-    means = [mean[:, 0, 0] for mean in means_by_level(tree, climb(problem, ratios))]
+    table = np.column_stack([np.ones(len(values)), values])
+    return Problem(Tree.of(lineages), table, fixed=1), ratios
+
+
+def means_of_taxa(problem: Problem, ratios: Floats) -> list[Floats]:
+    """Give, by level, the mean of a `trait_problem` in each taxon."""
+    return [mean[:, 0, 0] for mean in means_by_level(problem.tree, climb(problem, ratios))]
+
+
+def _usual_value(trait: str, lineages: list[Lineage], values: Floats) -> UsualValue:
+    problem, ratios = trait_problem(lineages, values)
+    means = means_of_taxa(problem, ratios)
     # A species stands for its genus: the model is only ever trained on the means of relatives.
-    means[-1] = means[-2][tree.parents[-1]]
-    return UsualValue(trait, TaxonIndex.of(tree), np.concatenate(means) - means[0])
+    means[-1] = means[-2][problem.tree.parents[-1]]
+    return UsualValue(trait, TaxonIndex.of(problem.tree), np.concatenate(means) - means[0])

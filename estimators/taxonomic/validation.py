@@ -1,7 +1,7 @@
 """Testing the model on records that it has not seen, against the published formulas."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Any, Literal, NamedTuple
 
@@ -11,12 +11,14 @@ from scipy.special import ndtri
 
 from estimators.errors import FitError
 from estimators.published import ESTIMATORS
+from estimators.published.scoring import Scorer
 from estimators.refit.sample import Floats, Integers, Progress
 from estimators.taxonomic import elimination
 from estimators.taxonomic.dataset import Dataset, Training, Traits
-from estimators.taxonomic.model import LogNormal, fit
+from estimators.taxonomic.model import LogNormal
 from estimators.taxonomic.synonyms import has_one_name
-from estimators.taxonomic.traits import UsualValue
+from estimators.taxonomic.trainer import Design, Test, Trainer, designs_for
+from estimators.taxonomic.traits import relatives_help
 from estimators.taxonomic.tree import TaxonIndex, level_of
 
 Verdict = Literal["win", "tie", "loss"]
@@ -111,65 +113,66 @@ def compare_errors(
 
 @dataclass(frozen=True)
 class Split:
-    """What to train and test on. Without `tested`, each `rank` of `dataset` is held out in turn."""
+    """Which records are predicted, and how."""
 
-    dataset: Dataset
-    rank: str = "species"
-    tested: Dataset | None = None
+    tested: pd.DataFrame
+    test: Test = field(default_factory=Test)
 
 
-def validation_table(splits: Mapping[str, Split], progress: Progress) -> pd.DataFrame:
+def validation_table(
+    trainer: Trainer, splits: Mapping[str, Split], progress: Progress
+) -> pd.DataFrame:
     """Tabulate the model's errors and the baseline's, for each split and each of the `CASES`.
 
-    A row that the records cannot support has only `test`, `traits` and the `reason`.
+    A row that the records cannot support has only `test`, `traits` and the `reason`. There is none
+    for traits that no tested record has.
     """
     rows: list[dict[str, Any]] = []
-    for (name, split), traits in product(splits.items(), CASES):
+    for done, ((name, split), traits) in enumerate(product(splits.items(), CASES), 1):
         row = {"test": name, "traits": list(traits), "reason": None}
         try:
-            rows.append(row | _scores(split, traits))
+            if split.tested[list(traits)].notna().all(axis=1).any():
+                rows.append(row | _scores(trainer, split, traits))
         except FitError as error:
             rows.append(row | {"reason": str(error)})
-        progress("Validation", len(rows), len(splits) * len(CASES))
+        progress("Validation", done, len(splits) * len(CASES))
     return pd.DataFrame(rows)
 
 
-def _scores(split: Split, traits: Traits) -> dict[str, Any]:
-    training, unseen = split.dataset.training(traits), split.tested
-    tested = unseen.training(traits) if unseen else training
-    scored = np.flatnonzero(has_one_name(tested.lineages) | bool(unseen)).tolist()
-    species = [tested.lineages[row].species for row in scored]
+def _scores(trainer: Trainer, split: Split, traits: Traits) -> dict[str, Any]:
+    scored = Dataset(split.tested, pd.DataFrame())
+    rows, every = scored.rows(traits), [*scored.lineages, *trainer.dataset.lineages]
+    rows = rows[has_one_name(every)[rows]]
+    tested = split.tested.iloc[rows]
+    species, log_m = tested["species"].tolist(), np.log(tested["m"].to_numpy(dtype=float))
     if len(set(species)) < _FEWEST_TESTED:
         raise FitError(f"Only {len(set(species))} species can be tested.")
-
-    def predict(design: Training) -> LogNormal:
-        if unseen:
-            return fit(design).predict(tested.lineages, tested.values)
-        return leave_out(design, split.rank)
-
-    log_m, predicted = np.log(tested.m), predict(training)
-    if CASES[traits] != THE_MEAN:
-        baseline = (unseen or split.dataset).errors_of(ESTIMATORS[CASES[traits]], traits)
-    elif unseen:
-        baseline = log_m - np.log(training.m).mean()
+    if CASES[traits] == THE_MEAN:
+        learnt = trainer.dataset.records.iloc[trainer.dataset.rows(traits)]
+        baseline = log_m - _means_of_the_others(learnt, tested, split.test.rank)
     else:
-        baseline = errors_of_the_mean(training, split.rank)
+        baseline = Scorer(tested).errors(ESTIMATORS[CASES[traits]])
 
-    def compared(found: LogNormal) -> Comparison:
-        return compare_errors((log_m - found.log_mean)[scored], baseline[scored], species)
+    def error_of(design: Design) -> float:
+        errors = log_m - trainer.held_out([design], tested, split.test).log_mean
+        return compare_errors(errors, baseline, species).rmse_log
 
-    def error_with(usual: tuple[UsualValue, ...], slopes: bool = True) -> float:
-        is_as_used = slopes and len(usual) == len(training.usual)
-        design = replace(training, usual=usual, slopes=slopes)
-        return compared(predicted if is_as_used else predict(design)).rmse_log
-
-    result, usual = compared(predicted), split.dataset.usual
+    designs = designs_for(traits, trainer.recorded, relatives_help(traits))
+    predicted = trainer.held_out(designs, tested, split.test)
+    result = compare_errors(log_m - predicted.log_mean, baseline, species)
     return result._asdict() | {
         "published": CASES[traits],
-        "intercepts_rmse_log": error_with((), slopes=False),
-        "slopes_rmse_log": error_with(()),
-        "relatives_rmse_log": error_with(usual) if usual else None,
+        "intercepts_rmse_log": error_of(Design(traits, relatives=False, slopes=False)),
+        "slopes_rmse_log": error_of(Design(traits, relatives=False)),
+        "relatives_rmse_log": error_of(Design(traits)) if trainer.recorded.relatives else None,
         "verdict": result.verdict,
-        "bias_log": float(np.mean((predicted.log_mean - log_m)[scored])),
-        "coverage": coverage(tested.m[scored], LogNormal(*(part[scored] for part in predicted))),
+        "bias_log": float(np.mean(predicted.log_mean - log_m)),
+        "coverage": coverage(np.exp(log_m), predicted),
     }
+
+
+def _means_of_the_others(learnt: pd.DataFrame, tested: pd.DataFrame, rank: str) -> Floats:
+    """For each tested record, the mean ln M of the records outside its taxon."""
+    log_m = learnt["m"].astype(float).map(np.log)
+    own = log_m.groupby(learnt[rank]).agg(["sum", "size"]).reindex(tested[rank], fill_value=0)
+    return np.asarray((log_m.sum() - own["sum"]) / (len(log_m) - own["size"]), dtype=float)

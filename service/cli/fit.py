@@ -110,6 +110,15 @@ def _print_taxonomic(reply: FitReply) -> None:
     )
     common.say(f"\nWeights of the designs: {', '.join(weights)}.")
     common.say(f"SD of ln M with random intercepts alone: {', '.join(spread)}.")
+    if report.methods[1:]:
+        form = (
+            "" if "recorded_tmax" in reply.options["traits"] else ", in the form with recorded_tmax"
+        )
+        common.say(f"\nWhat the method does to M{form}:")
+        common.print_table(
+            ("method", "records", "factor", "SE of its log", "SD of ln M"),
+            ((e.name, e.n_records, e.factor, e.log_se, e.log_sd) for e in report.methods),
+        )
     if reply.cv and reply.cv.coverage is not None:
         common.say(f"Its 95% intervals cover {reply.cv.coverage:.1%} of the held-out values.")
 

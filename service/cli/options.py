@@ -24,9 +24,10 @@ def options_from(
             is_flag = info.annotation in (bool, bool | None)
             many = get_origin(info.annotation) in (list, dict)
             flags = ["--column", "--columns"] if name == "columns" else [flag_of(name)]
+            either_way: dict[str, Any] = {}
             if info.annotation == bool | None:
                 flags = [f"{flags[0]}/--no-{flags[0].removeprefix('--')}"]
-            unset: dict[str, Any] = {"default": None} if is_flag else {}
+                either_way = {"default": None, "callback": _as_text}
             command = click.option(
                 *flags,
                 name,
@@ -36,11 +37,16 @@ def options_from(
                 required=info.is_required(),
                 hidden=name in hidden,
                 help=_help(info) + (" Repeatable." if many else ""),
-                **unset,
+                **either_way,
             )(command)
         return command
 
     return decorate
+
+
+def _as_text(_context: click.Context, _option: click.Parameter, is_on: bool | None) -> str | None:
+    """Keep --no-mid-year apart from a plain flag that was not given, which is False too."""
+    return None if is_on is None else str(is_on)
 
 
 def _help(info: FieldInfo) -> str:
@@ -63,7 +69,7 @@ def given(options: Mapping[str, object]) -> dict[str, object]:
     return {
         name: list(value) if isinstance(value, tuple) else value
         for name, value in options.items()
-        if value not in (None, ())
+        if value not in (None, (), False)
     }
 
 

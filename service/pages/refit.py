@@ -14,7 +14,7 @@ from estimators.ranking import INPUT_SETS
 from estimators.refit.warnings import FEW_RECORDS
 from estimators.taxonomic import TAXONOMIC
 from estimators.taxonomic.refit import NO_TRAITS
-from estimators.taxonomic.traits import TRAITS
+from estimators.taxonomic.traits import RECORDED_TMAX, TRAITS
 from estimators.warnings import CodedWarning
 from service.api.routing import current_context
 from service.formatting import label
@@ -180,7 +180,11 @@ def _option_choices(listed: ModelList) -> dict[str, Mapping[str, str]]:
     return {
         "terms": listed.terms,
         "taxon": {name: name for name in listed.taxa},
-        "traits": {name: label(name) for name in TRAITS} | {NO_TRAITS: "None: the taxon alone"},
+        "traits": {name: label(name) for name in TRAITS}
+        | {
+            RECORDED_TMAX: "The species’ recorded ages, and the method",
+            NO_TRAITS: "None: the taxon alone",
+        },
         "components": {each.id: each.name for each in listed.items if not each.options},
     }
 

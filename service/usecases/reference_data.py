@@ -13,7 +13,7 @@ from db.records.filters import Filter, Term
 from db.records.flags import FISH_CLASSES
 from db.versioning.snapshot import Snapshot
 from estimators.predictor import Predictor
-from estimators.taxonomic.traits import RELATIVES_TRAITS
+from estimators.taxonomic.recorded import RECORDED_TRAITS
 from estimators.taxonomy import Background
 from service.context import Context
 from service.usecases.names import Placements
@@ -75,7 +75,7 @@ def background_at(context: Context, revision: int) -> Background:
 
 def read_background(snapshot: Snapshot) -> Background:
     """Read the studies of wild fishes that give no M, and every maximum age of a wild animal."""
-    studies = queries.life_history_frame(snapshot, RELATIVES_TRAITS)
+    studies = queries.life_history_frame(snapshot, RECORDED_TRAITS)
     with_age = Filter((Term("tmax", "isnull", (False,)),))
     records = queries.frame(snapshot, with_age, ["species", "tmax", "environment"])
     studies, records = (each[each["environment"] != "captive"] for each in (studies, records))

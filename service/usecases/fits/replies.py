@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from estimators.smoothing import Places
+from estimators.taxonomic.methods import MethodEffect
 from estimators.taxonomic.prediction import Answer
 from service.usecases.names import NameMatches
 from service.usecases.schema import Reply, WithWarnings
@@ -133,6 +134,9 @@ class TaxonomicFitReport(Reply):
     n_records: int = Field(description="How many records have those traits.")
     design_weights: dict[str, float]
     random_intercepts: RandomInterceptsReply
+    methods: list[MethodEffect] = Field(
+        [], description="What each kind of method does to M, in the form with `recorded_tmax`."
+    )
 
 
 class FitReply(Selected):

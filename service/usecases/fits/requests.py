@@ -97,7 +97,8 @@ class ModelOptions(Request):
     components: Names = Field([], description="For `weighted`: the ids of its two models.")
     traits: Names = Field(
         [],
-        description="For `taxonomic`: any of tmax, k, linf_cm and temperature_c, or none. "
+        description="For `taxonomic`: any of tmax, k, linf_cm, temperature_c and recorded_tmax, or "
+        "none. With recorded_tmax it is the form that predictions use. "
         "By default each record and stock is predicted from those that it has.",
     )
 

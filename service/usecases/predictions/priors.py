@@ -16,7 +16,7 @@ from estimators.published.estimator import LARGEST_M, SMALLEST_M
 from estimators.published.inputs import SPREAD_FIELDS
 from estimators.published.pooling import Correlation
 from estimators.published.results import Derived, Estimate
-from estimators.stock_prior import Member, StockPrior, stock_prior
+from estimators.stock_prior import Member, StockPrior, as_median, stock_prior
 from estimators.stock_synthesis import male_line, parameter_line
 from estimators.taxonomic import TAXONOMIC
 from estimators.taxonomic.recommendation import TaxonomicReport
@@ -208,7 +208,8 @@ def prior_for(sources: PriorSources, request: PriorOptions, named: Sequence[str]
     if uses_estimators or stock.values:
         chosen = [find_estimator(name) for name in indirect if name != TAXONOMIC]
         advice = predictor.advise(given, chosen, request.seed)
-    estimates = estimates_named(advice, indirect) if advice and uses_estimators else []
+    named_ones = estimates_named(advice, indirect) if advice and uses_estimators else []
+    estimates = [as_median(each) for each in named_ones]
     made = stock_prior(
         _indirect(estimates, fitted),
         own,

@@ -195,7 +195,7 @@ def test_filter_refit_and_predict(page):
     # R's fit of Gislason's table
     equation = page.locator(".equation")
     expect(equation).to_have_text("ln M = 0.6547 − 1.699 ln L + 1.453 ln Linf + 0.9015 ln K")
-    expect(page.locator("#ranking .highlighted")).to_contain_text("gislason_no_temperature")
+    expect(page.locator("#ranking .highlighted")).to_contain_text("Gislason, without temperature")
 
     for label, value in (("Length", "30"), ("Linf", "60"), ("K (per", "0.2")):
         page.locator("#prediction").get_by_label(label).fill(value)

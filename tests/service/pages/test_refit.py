@@ -4,6 +4,7 @@ import pytest
 
 from service.pages.progress import HEADER
 from service.usecases.fits.models import list_models
+from tests.service.pages.visitor import Visitor
 
 GISLASON = "/refit?compilation=gislason2008&model=gislason_no_temperature"
 
@@ -111,3 +112,12 @@ def test_long_work_reports_progress_and_then_the_same_page(reader):
     assert any(step["done"] == step["total"] == 1000 for step in steps)
     assert last["html"] == reader.client.get(url).text
     assert "model=" in messages(reader, "/refit")[-1]["location"]
+
+
+def test_the_effects_of_the_methods_are_shown_and_lead_to_the_form_that_has_them(full_context):
+    reader = Visitor(full_context)
+    page = reader.open("/refit?model=taxonomic&subset=core&traits=k&cv=none")
+    assert "Doubtful" not in page.one(id="methods-of-measuring").text
+    assert "From lengths" in page.one(id="methods-of-measuring").text
+    other = reader.open(page.href("Fit the form that does"))
+    assert "This fit predicts for the first kind" in other.one(id="methods-of-measuring").text

@@ -93,7 +93,8 @@ def test_every_link_works_under_a_proxys_prefix(context):
             continue
         kinds.add(kind)
         with client.get(url.removeprefix("/fish"), base_url=base) as response:
-            assert response.status_code in (200, 302), url
+            # A report's address gets its stock from the form.
+            assert response.status_code in ((422,) if "/report/" in url else (200, 302)), url
             if response.location:
                 waiting.append(response.location)
             elif response.mimetype == "text/html" and kind != "/fish/docs/":

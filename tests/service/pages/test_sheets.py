@@ -59,5 +59,11 @@ def test_a_catch_curve_is_drawn_for_each_group(reader):
 
 def test_the_oldest_ages_have_a_page(reader):
     page = reader.send(reader.open("/direct/tmax"), file=sheet("age\n3\n4\n4\n5\n14"))
-    assert [cell.text for cell in page.one(id="results").all("td")] == ["14", "6", "5", "5"]
+    assert [cell.text for cell in page.one(id="results").one("tbody").all("td")] == [
+        "14",
+        "6",
+        "5",
+        "5",
+        "Predict M",
+    ]
     assert reader.open("/direct/guesswork").status == 404

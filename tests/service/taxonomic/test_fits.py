@@ -75,6 +75,25 @@ def test_relatives_traits_enter_once_fishbase_is_imported(full_client):
     assert ("k", "Merluccius") in [(each["trait"], each["name"]) for each in studied]
 
 
+@pytest.mark.parametrize("cv", ["loo", "10"])
+def test_the_form_with_recorded_ages_shows_what_methods_do(everything_client, cv):
+    stock = "predict=k:0.14,linf_cm:60,species:canary rockfish"
+    fit = get(
+        everything_client,
+        f"fits/taxonomic?subset=core&traits=k,linf_cm,recorded_tmax&cv={cv}&{stock}",
+    )
+    lengths = next(each for each in fit["taxonomic"]["methods"] if each["kind"] == "lengths")
+    # lmer gave 0.50 in ln M, with a standard error of 0.10.
+    assert math.log(lengths["factor"]) == pytest.approx(0.5, abs=0.15)
+    assert fit["in_sample"]["rmse_log"] < fit["cv"]["rmse_log"] < 0.68
+    assert fit["predictions"][0]["taxonomic"]["recorded"][0]["value"] == 84
+
+
+def test_without_recorded_ages_that_form_says_what_to_import(client):
+    fit = get(client, "fits/taxonomic?traits=recorded_tmax&cv=loo")
+    assert "data_not_imported" in fit["warning_codes"]
+
+
 @pytest.mark.parametrize(
     ("query", "cause"),
     [

@@ -1,7 +1,9 @@
 import csv
 import io
+import itertools
 import json
 import math
+from statistics import geometric_mean
 
 import pytest
 
@@ -68,7 +70,6 @@ def test_it_falls_back_rank_by_rank_and_is_tested_to_match(then_client, taxon, c
         ({"genus": "Sebastes", "tmax": 60}, "hamel_cope2022_tmax", "hamel_cope2022_tmax"),
         ({"genus": "Carcharhinus", "tmax": 25}, "dureuil2021_tmax", "too few"),
         ({"order": "Amiiformes", **GROWTH}, "then2015_growth", "no relative"),
-        ({"genus": "Sebastes", "k": 0.1, "linf_cm": 600}, "then2015_growth", "beyond"),
     ],
 )
 def test_it_is_not_recommended_without_a_win(then_client, stock, expected, why):
@@ -76,6 +77,56 @@ def test_it_is_not_recommended_without_a_win(then_client, stock, expected, why):
     assert reply["recommended"]["estimator"] == expected
     assert not reply["taxonomic"]["recommended"]
     assert why in reply["taxonomic"]["reason"]
+
+
+def test_a_name_alone_gives_a_prior_with_the_values_used_and_their_sources(everything_client):
+    prior = get(everything_client, "priors", species="canary rockfish")
+    age, *others = prior["taxonomic"]["recorded"]
+    assert (age["trait"], age["value"], bool(age["sources"])) == ("recorded_tmax", 84, True)
+    assert [each["trait"] for each in others] == ["k", "linf_cm", "tmat"]
+    assert prior["low"] < 5.4 / 84 < prior["high"]
+    assert prior["log_sd"] > 0.44  # a recorded age is not passed off as the stock's own tmax
+    assert "ages or tagging" in prior["members"][0]["accuracy"]["description"]
+
+
+def test_what_the_user_gives_takes_the_place_of_what_is_recorded(everything_client):
+    report = get(everything_client, species="Sebastes pinniger", tmat=7, **GROWTH)["taxonomic"]
+    assert [each["trait"] for each in report["recorded"]] == ["recorded_tmax"]
+    with_maturity = get(everything_client, species="Sebastes pinniger", tmat=7)
+    assert with_maturity["recommended"]["estimator"] == "taxonomic"
+
+
+@pytest.mark.parametrize(
+    "species", ["Protopterus annectens", "Myxine glutinosa", "Chimaera monstrosa", "Danio rerio"]
+)
+def test_any_fish_that_resolves_gets_an_answer(everything_client, client, species):
+    assert get(everything_client, species=species)["recommended"]["low"] > 0
+    offline = get(client, species=species)
+    assert bool(offline["recommended"]) is ("class" in offline["taxonomy"])
+
+
+def test_the_recommendation_has_no_jump(client, then_client, everything_client):
+    for each in (client, then_client, everything_client):
+        for taxon in ({"genus": "Sebastes"}, {"family": "Sebastidae"}, {"genus": "Gadus"}):
+            stocks = [taxon | {"k": 0.005 * 1.2**step, "linf_cm": 60} for step in range(40)]
+            rows = each.post("/api/v1/predictions", json={"stocks": stocks}).json["stocks"]
+            m = [row["recommended"]["m"] for row in rows]
+            assert all(0.9 < high / low < 1.25 for low, high in itertools.pairwise(m))
+
+
+def test_where_relatives_are_distant_and_few_it_leans_on_the_formulas_median(client):
+    reply = get(client, family="Novidae", order="Gadiformes", **GROWTH)
+    median = 4.118 * 0.14**0.73 * 60**-0.33 / 1.18
+    assert reply["taxonomic"]["trial"]["weight"] < 0.3
+    assert reply["recommended"]["m"] == pytest.approx(median, rel=0.1)
+
+
+def test_a_prior_from_thens_growth_formula_is_centred_on_his_records(then_client):
+    records = get(then_client, "records", subset="then2015_paper", k__gt=0, linf_cm__gt=0)["items"]
+    formula = [4.118 * each["k"] ** 0.73 * each["linf_cm"] ** -0.33 for each in records]
+    too_high = geometric_mean(m / each["m"] for m, each in zip(formula, records, strict=True))
+    prior = get(then_client, "priors", **GROWTH)
+    assert prior["median"] == pytest.approx(4.118 * 0.14**0.73 * 60**-0.33 / too_high, rel=0.01)
 
 
 def test_a_taxon_alone_gives_a_rough_answer(client):
