@@ -23,7 +23,7 @@ from estimators.taxonomic.tree import lineages_in
 from estimators.taxonomic.validation import Comparison, compare_errors
 from service.context import Context
 from service.settings import Settings
-from service.usecases.reference_data import read_background
+from service.usecases.learning_data import learning_data
 from service.usecases.selection import select_from
 
 _READ = """load(commandArgs(TRUE))
@@ -45,7 +45,7 @@ def compare(context: Context, file: Path) -> dict[str, Comparison]:
         adults = adult_fishes(select_from(snapshot, Filter(), include=["duplicates"]).frame)
         fishbase = Filter.from_query("compilation=fishbase")
         with_m = queries.frame(snapshot, fishbase, ["species", "genus", "family", "order"])
-        studies = read_background(snapshot).studies
+        studies = learning_data(snapshot).background.studies
     theirs = pd.Series(fishlife_log_m(file))
     unseen = ~same_species(lineages_in(then), lineages_in(with_m))
     tested = then[unseen & then["species"].isin(theirs.index)]

@@ -11,7 +11,7 @@ from estimators.published import checks, max_age
 from estimators.published.inputs import as_columns
 from service.context import Context
 from service.settings import Settings
-from service.usecases.reference_data import read_background
+from service.usecases.learning_data import learning_data
 
 
 def main() -> None:
@@ -19,7 +19,7 @@ def main() -> None:
     with Context(Settings.from_environment()).prepare().reading() as snapshot:
         wanted = Filter.from_query("compilation=then2015&tmax__isnull=false")
         records = queries.frame(snapshot, wanted, ["species", "tmax", "k", "environment"])
-        ages = read_background(snapshot).ages
+        ages = learning_data(snapshot).background.ages
         maturity = (
             queries.life_history_frame(snapshot, ["tmat"]).groupby("species")["tmat"].median()
         )

@@ -1,11 +1,13 @@
 """Measuring a fresh Python process. It needs a Unix system."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 NATMORT = "from service.cli import main; main()"
+FIRST_RELEASE = "d8d0e8d"
 
 
 def cost(arguments: list[str], database: Path, source: Path | None = None) -> tuple[float, float]:
@@ -19,3 +21,11 @@ def cost(arguments: list[str], database: Path, source: Path | None = None) -> tu
         sys.exit(f"The run failed with status {process.returncode}.")
     bytes_per_unit = 1 if sys.platform == "darwin" else 1024
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * bytes_per_unit / 1e6
+
+
+def first_release(scratch: Path) -> Path:
+    """Unpack the first release's source from git, and give its folder."""
+    source = scratch / "source"
+    subprocess.run(["git", "archive", "-o", f"{source}.zip", FIRST_RELEASE], check=True)
+    shutil.unpack_archive(f"{source}.zip", source)
+    return source

@@ -7,9 +7,7 @@ and taxa_fishbase.tsv.gz, which the first release imports for comparison. Times 
 """
 
 import argparse
-import shutil
 import sqlite3
-import subprocess
 import sys
 import tempfile
 import time
@@ -17,12 +15,11 @@ from contextlib import closing
 from pathlib import Path
 from statistics import median
 
-from benchmarks.processes import NATMORT, cost
+from benchmarks.processes import FIRST_RELEASE, NATMORT, cost, first_release
 from service.app import create_app
 from service.context import Context
 from service.settings import Settings
 
-FIRST_RELEASE = "d8d0e8d"
 WORST_IMPORT_RATIO = 3
 MEMORY_LIMIT_MB = 1000
 PAGE = "/api/v1/records?limit=50"
@@ -35,9 +32,7 @@ USES = {
 
 
 def first_release_imports(files: Path, scratch: Path) -> float:
-    source, database = scratch / "source", scratch / "first"
-    subprocess.run(["git", "archive", "-o", f"{source}.zip", FIRST_RELEASE], check=True)
-    shutil.unpack_archive(f"{source}.zip", source)
+    source, database = first_release(scratch), scratch / "first"
     growth, taxa = (str(files / f"{name}_fishbase.tsv.gz") for name in ("popgrowth", "taxa"))
     cost([NATMORT, "release", "list"], database, source)  # makes the database
     return cost([NATMORT, "import", growth, "--taxa", taxa], database, source)[0]

@@ -18,6 +18,7 @@ from estimators.published.inputs import Mask, as_columns
 from estimators.published.prediction import ONLY_A_SHAPE, Stock, lacking, stock_doubts
 from estimators.published.results import Derived, Skipped
 from estimators.published.scoring import JUVENILE_LENGTH_FRACTION
+from estimators.published.stocks import Stocks
 from estimators.warnings import CodedWarning
 
 Axis = Literal["age", "length_cm"]
@@ -91,7 +92,7 @@ class GrowthPath:
         if errors := checks.find_errors(own):
             raise errors[0]
         completed, filled = derive(own)
-        self.doubts = stock_doubts([stock], completed).get(0, {})
+        self.doubts = checks.doubts_of(0, stock_doubts(Stocks.of([stock]), completed))
         self.derived = [
             Derived(r.field, float(completed[r.field][0]), r.formula) for r, _ in filled
         ]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.optimize import LinearConstraint, brentq, minimize
 
 from estimators.errors import InputError
 
@@ -20,6 +20,15 @@ def interval(median: float, log_sd: float) -> tuple[float, float]:
     """The central 95% of a lognormal distribution."""
     factor = math.exp(Z_95 * log_sd)
     return median / factor, median * factor
+
+
+def intervals(
+    medians: NDArray[np.float64], log_sds: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The `interval` of each of many distributions, to the last digit. NaN where either is."""
+    distinct, places = np.unique(log_sds, return_inverse=True)
+    factors = np.array([interval(1.0, each)[1] for each in distinct.tolist()])[places]
+    return medians / factors, medians * factors
 
 
 @dataclass(frozen=True)
@@ -87,7 +96,7 @@ class Mixture:
             return float(np.dot(self.shares, below)) - share
 
         ends = [math.log(part.quantile(share)) for part in self.parts]
-        return math.exp(brentq(excess, min(ends) - 1, max(ends) + 1))
+        return math.exp(scipy.optimize.brentq(excess, min(ends) - 1, max(ends) + 1))
 
 
 def as_shares(weights: Sequence[float], count: int) -> NDArray[np.float64]:
@@ -130,13 +139,13 @@ def _least_variance_weights(covariance: NDArray[np.float64]) -> NDArray[np.float
     def gradient(w: NDArray[np.float64]) -> NDArray[np.float64]:
         return 2 * covariance @ w
 
-    found = minimize(
+    found = scipy.optimize.minimize(
         variance,
         best_alone,
         jac=gradient,
         method="SLSQP",
         bounds=[(0, 1)] * size,
-        constraints=LinearConstraint(np.ones(size), 1, 1),
+        constraints=scipy.optimize.LinearConstraint(np.ones(size), 1, 1),
         options={"ftol": 1e-14},
     )
     weights = np.where(found.x > 1e-6, found.x, 0.0)

@@ -6,10 +6,6 @@ from functools import cache
 from pathlib import Path
 
 import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 
 from db.errors import ConflictError, UnavailableError
 from db.schema import Row, metadata
@@ -18,23 +14,19 @@ from db.versioning.snapshot import latest_revision
 _VERSION_TABLE = "alembic_version"
 
 
-def _config() -> Config:
-    config = Config()
-    config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
-    return config
-
-
 @cache
 def known_formats() -> tuple[str, ...]:
-    """Every format that this version can open, oldest first."""
-    scripts = ScriptDirectory.from_config(_config()).walk_revisions()
-    return tuple(reversed([script.revision for script in scripts]))
+    """Every format that this version can open, oldest first. A script's name starts with it."""
+    scripts = Path(__file__).with_name("versions").glob("[0-9]*_*.py")
+    return tuple(sorted(script.name.partition("_")[0] for script in scripts))
 
 
 def stored_format(connection: sa.Connection) -> str | None:
     """Give the database's format, or None if it is empty. A newer or foreign one is refused."""
-    found = MigrationContext.configure(connection).get_current_revision()
-    if found is None and set(sa.inspect(connection).get_table_names()) & set(metadata.tables):
+    tables, found = set(sa.inspect(connection).get_table_names()), None
+    if _VERSION_TABLE in tables:
+        found = connection.exec_driver_sql(f"SELECT version_num FROM {_VERSION_TABLE}").scalar()
+    if found is None and tables & set(metadata.tables):
         raise ConflictError(
             "The database holds tables that natmort did not make. Give natmort one of its own."
         )
@@ -50,7 +42,12 @@ def upgrade(connection: sa.Connection, to: str | None = None) -> None:
     """Migrate inside the caller's write transaction, so that a failure leaves no trace."""
     to = to or known_formats()[-1]
     if stored_format(connection) != to:
-        config = _config()
+        # Imported here, as few commands need it and every one would wait for it.
+        from alembic import command
+        from alembic.config import Config
+
+        config = Config()
+        config.set_main_option("script_location", str(Path(__file__).parent).replace("%", "%%"))
         config.attributes["connection"] = connection
         command.upgrade(config, to)
 

@@ -5,6 +5,8 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+import pandas as pd
+
 from db.errors import RefusedError
 from estimators.errors import EstimatorError
 from estimators.warnings import CodedWarning, code_of
@@ -47,7 +49,9 @@ def warn(texts: Iterable[str]) -> None:
         warnings.warn(NatmortWarning(str(text), code_of(text)), stacklevel=level)
 
 
-def warn_of_rows(labels: Sequence[object], by_row: Iterable[Sequence[str]], noun: str) -> None:
+def warn_of_rows(
+    labels: Sequence[object] | pd.Index, by_row: Iterable[Sequence[str]], noun: str
+) -> None:
     """Issue one warning for each code among many rows, so that a long table does not flood."""
     found: dict[str, dict[int, str]] = {}
     for row, texts in enumerate(by_row):

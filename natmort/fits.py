@@ -119,7 +119,8 @@ class Fit:
                 current_context(), fitted, self._reply.revision, frame, options, level
             )
         rows = [row | {"warnings": row["warnings"] or []} for row in rows_of(table)]
-        return stock_results(rows, _PREDICTION_COLUMNS, frame.index, read.notes, read.reading)
+        table = pd.DataFrame(rows, frame.index, _PREDICTION_COLUMNS)
+        return stock_results(table, read.notes, read.reading)
 
     def summary(self) -> Summary:
         """Describe the fit, as text or as HTML in a notebook."""

@@ -14,11 +14,12 @@ from estimators.warnings import CodedWarning
 from natmort.arguments import current_context, request_from, require_frame
 from natmort.errors import NatmortError, one_exception, warn, warn_of_rows
 from natmort.fits import Fit
-from natmort.tables import Summary, frame_of, stock_results
+from natmort.tables import Summary, frame_of, stock_results, with_texts_joined
 from service.reports.assessment import ReportRequest
 from service.reports.files import save_report
 from service.usecases.predictions import batch, curves, priors, single
 from service.usecases.predictions.curve_requests import AtAgeRequest, AtLengthRequest
+from service.usecases.predictions.entries import NamedStock
 from service.usecases.predictions.requests import listed_names
 from service.usecases.predictions.sexes import warnings_by_sex
 
@@ -47,20 +48,21 @@ def predict(stocks: pd.DataFrame | None = None, /, **arguments: Any) -> pd.DataF
         if stocks is None:
             return _predict_one(arguments)
         frame = require_frame(stocks, "stocks")
-        for name in arguments.keys() & batch.NamedStock.model_fields.keys():
+        for name in arguments.keys() & NamedStock.model_fields.keys():
             raise NatmortError(
                 f"{name} cannot be given beside a DataFrame: make it a column.", name
             )
         request = request_from(batch.SheetRequest, arguments)
         results = batch.predict_sheet(current_context(), request, frame)
-        rows = list(results.flat_rows())
-    header, kept, index = results.header, list(results.kept_columns.values()), frame.index
-    if header.reading and header.reading.layout != "rows":
-        kept, index = ["name", "species", *kept], pd.RangeIndex(len(rows))
-    if results.without_m and len(results.without_m) == len(rows) > len(results.failures):
+        header, kept, index = results.header, list(results.kept_columns.values()), frame.index
+        if header.reading and header.reading.layout != "rows":
+            kept, index = ["name", "species", *kept], pd.RangeIndex(header.total)
+        columns = [*kept, *_RESULT_COLUMNS, *results.estimator_columns]
+        tables = [table[columns] for table in results.tables()]
+    if results.n_without_m == header.total > len(results.failures):
         warn([CodedWarning("no_estimate", "No row gives an M.")])
-    columns = (*kept, *_RESULT_COLUMNS, *results.estimator_columns)
-    return stock_results(rows, columns, index, header.notes, header.reading)
+    table = pd.concat(tables) if tables else frame_of([], columns)
+    return stock_results(table.set_axis(index), header.notes, header.reading)
 
 
 def _predict_one(arguments: dict[str, Any]) -> pd.DataFrame:
@@ -68,11 +70,11 @@ def _predict_one(arguments: dict[str, Any]) -> pd.DataFrame:
     options = request.model_dump(include=set(batch.BatchOptions.model_fields))
     stock = request.model_dump(exclude=set(options), exclude_none=True)
     results = batch.predict_many(current_context(), batch.BatchRequest(stocks=[stock], **options))
-    (row,) = results.flat_rows()
+    (table,) = results.tables()
     for fault in results.failures:
         raise NatmortError(fault.message, fault.field)
-    warn(row["warnings"])
-    return frame_of([row], (*_RESULT_COLUMNS, *results.estimator_columns))
+    warn(table["warnings"][0])
+    return with_texts_joined(table[[*_RESULT_COLUMNS, *results.estimator_columns]])
 
 
 def estimates(**arguments: Any) -> pd.DataFrame:

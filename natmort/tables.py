@@ -16,29 +16,29 @@ _NUMBERS = ("m", "low", "high", "log_sd")
 
 def frame_of(rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> pd.DataFrame:
     """Make a table in which each list of texts is one text, and M is a number even if unknown."""
-    cells = [[_joined(row.get(name), name) for name in columns] for row in rows]
-    table = pd.DataFrame(cells, columns=list(columns))
-    return table.astype({name: float for name in _NUMBERS if name in table})
+    cells = [[row.get(name) for name in columns] for row in rows]
+    return with_texts_joined(pd.DataFrame(cells, columns=list(columns)))
 
 
-def _joined(value: object, column: str) -> object:
-    is_sentences = column.endswith(("warnings", "_notes"))
-    return (" " if is_sentences else ", ").join(value) if isinstance(value, list) else value
+def with_texts_joined(table: pd.DataFrame) -> pd.DataFrame:
+    """Make one text of each list of texts in a table."""
+    table = table.astype({name: float for name in _NUMBERS if name in table})
+    for name, column in table.items():
+        if column.dtype == object and column.notna().any():
+            join = (" " if str(name).endswith(("warnings", "_notes")) else ", ").join
+            table[name] = [join(v) if isinstance(v, list | tuple) else v for v in column.tolist()]
+    return table
 
 
 def stock_results(
-    rows: Sequence[Mapping[str, Any]],
-    columns: Sequence[str],
-    index: pd.Index,
-    notes: Sequence[str],
-    reading: Reading | None,
+    table: pd.DataFrame, notes: Sequence[str], reading: Reading | None
 ) -> pd.DataFrame:
-    """Make the table for a DataFrame of stocks, and warn of whatever needs a look."""
+    """Finish the table for a DataFrame of stocks, and warn of whatever needs a look."""
     warn(CodedWarning("reading", note) for note in notes)
-    errors = [[CodedWarning("row_error", row["error"])] if row["error"] else [] for row in rows]
-    warn_of_rows(list(index), errors, "Stock")
-    warn_of_rows(list(index), (row["warnings"] for row in rows), "Stock")
-    return with_reading(frame_of(rows, columns).set_axis(index), reading)
+    failed = table["error"].dropna()
+    warn_of_rows(failed.index, ([CodedWarning("row_error", text)] for text in failed), "Stock")
+    warn_of_rows(table.index, table["warnings"].tolist(), "Stock")
+    return with_reading(with_texts_joined(table), reading)
 
 
 def with_reading(table: pd.DataFrame, reading: Reading | None) -> pd.DataFrame:

@@ -101,3 +101,9 @@ class Context:
                 if entry.last[1] != present and entry.last[0] < arrived:
                     entry.last = (next(self._moments), stamp(), compute())
         return cast("T", entry.last[2])
+
+    def last_cached(self, key: tuple[Hashable, ...], state: Filter) -> Any:
+        """Give what `cached` last computed for this key, however old it is, or None."""
+        with self._cache_lock:
+            entry = self._cache[key[0]].get((*key, state.release, state.revision))
+        return entry.last[2] if entry else None

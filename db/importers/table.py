@@ -58,7 +58,7 @@ def read(file: ImportFile) -> Batch:
     ]
     rows, table = (
         [records[at] for at in good],
-        replace(table, rows=tuple(table.rows[at] for at in good)),
+        replace(table, rows=table.rows.only(good)),
     )
     compilation = Compilation(
         name=_name_from(file.filename),

@@ -8,7 +8,7 @@ from itertools import islice
 from db.errors import Fault, quoted
 from db.spreadsheets.cells import is_missing
 from db.spreadsheets.formula_guard import restore
-from db.spreadsheets.grid import GridRow, cell_at, column_letters
+from db.spreadsheets.grid import GridRow, column_letters, column_of
 from db.spreadsheets.headers import Binding, Meaning, Vocabulary
 from db.spreadsheets.mapping import mapped_meaning, plain, targets_by_index
 from db.spreadsheets.neighbours import Neighbours
@@ -50,7 +50,7 @@ def unique_headers(cells: Sequence[str]) -> list[str]:
 
 def first_cells(body: Sequence[GridRow], index: int) -> list[str]:
     """Give the first cells of a column that hold a value."""
-    cells = (cell_at(row.cells, index) for row in body)
+    cells = column_of(body, index)
     return [cell.strip() for cell in islice((c for c in cells if c and not is_missing(c)), _SAMPLE)]
 
 

@@ -6,13 +6,15 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import compress, count, repeat
 
+import numpy as np
+
 from db.errors import quoted
 from db.spreadsheets.formula_guard import restore
-from db.spreadsheets.grid import WORKBOOK_NUMBERS, NumberCell, RichCell
+from db.spreadsheets.grid import WORKBOOK_NUMBERS, NumberCell, NumberCells, RichCell
 from db.spreadsheets.headers import Binding
 from db.spreadsheets.numbers import WORKBOOK_STYLE, CellError, NumberStyle, split_quantity
 from db.spreadsheets.options import ReadOptions
-from db.spreadsheets.table import Value
+from db.spreadsheets.table import NumberValues, Value
 from db.spreadsheets.units import Unit, find_unit, standard_unit, unit_names
 
 _MISSING = frozenset(
@@ -56,8 +58,10 @@ class CellReader:
 
     def read_column(
         self, cells: Sequence[str], unit_cells: Sequence[str] | None
-    ) -> tuple[list[Value | None], dict[int, CellError]]:
+    ) -> tuple[Sequence[Value | None], dict[int, CellError]]:
         """Each cell's value, None where it is missing or faulty, and the faults by position."""
+        if isinstance(cells, NumberCells) and not unit_cells and (read := self._read_all(cells)):
+            return read, {}
         # A workbook's number 1.234 and its text "1.234" are equal as strings, but may read apart.
         kinds = set(map(type, compress(cells, cells)))
         # Among counts, or beside a workbook's true numbers, the text 1.064 may well be a thousand.
@@ -77,6 +81,18 @@ class CellReader:
                 errors[key] = error.with_traceback(None)
         faulty = {at: errors[key] for at, key in enumerate(keys) if key in errors} if errors else {}
         return list(map(values.get, keys)), faulty
+
+    def _read_all(self, cells: NumberCells) -> NumberValues | None:
+        """Convert a DataFrame's numbers at once, unless they are to be text or lack a unit."""
+        unit, numbers = self.binding.meaning.unit or self._default_unit, cells.numbers
+        if self.column.kind == "text" or (self.column.dimension and not unit):
+            return None
+        if unit and not np.isnan(numbers).all():
+            self.units_met[unit.name] = unit
+        if unit and not unit.is_standard:
+            distinct, places = np.unique(numbers, return_inverse=True)
+            numbers = np.array([unit.to_standard(each) for each in distinct.tolist()])[places]
+        return NumberValues(numbers, lambda at: self._read(cells[at], ""))
 
     def _read(self, cell: str, unit_cell: str) -> Value | None:
         is_text = self.column.kind == "text"

@@ -1,10 +1,17 @@
 """A file as numbered rows of text cells, before any meaning is given to them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from db.errors import listed
+
+T = TypeVar("T")
+Numbers = NDArray[np.float64]
 
 
 class NumberCell(str):
@@ -40,6 +47,63 @@ def as_cell(value: object) -> str:
 class GridRow(NamedTuple):
     number: int
     cells: Sequence[str]
+
+
+class MadeOnDemand(Sequence[T]):
+    """A sequence that makes each item when it is asked for, and keeps none."""
+
+    def __init__(self, length: int, item_at: Callable[[int], T]) -> None:
+        self._positions, self._item_at = range(length), item_at
+
+    def __len__(self) -> int:
+        return len(self._positions)
+
+    def __iter__(self) -> Iterator[T]:
+        return map(self._item_at, self._positions)
+
+    def __getitem__(self, at: Any) -> Any:
+        found = self._positions[at]
+        return self._item_at(found) if isinstance(found, int) else list(map(self._item_at, found))
+
+
+class NumberCells(MadeOnDemand[str]):
+    """A DataFrame's column of finite `numbers`, in which NaN is a blank."""
+
+    def __init__(self, numbers: Numbers) -> None:
+        super().__init__(len(numbers), self._cell)
+        self.numbers = numbers
+
+    def _cell(self, at: int) -> str:
+        number = self.numbers.item(at)
+        return as_cell(number) if number == number else ""
+
+
+class FrameRows(MadeOnDemand[GridRow]):
+    """A DataFrame's rows, numbered from 1 and held as `columns`."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        super().__init__(len(frame), self._row)
+        self.columns = [_cells_of(column) for _, column in frame.items()]
+
+    def _row(self, at: int) -> GridRow:
+        return GridRow(at + 1, [cells[at] for cells in self.columns])
+
+
+def _cells_of(column: pd.Series) -> Sequence[str]:
+    if column.dtype.kind in "fiu":
+        numbers = column.to_numpy(dtype=float, na_value=np.nan)
+        # Beyond this a whole number, such as an id, would lose digits.
+        if not (np.abs(numbers) >= 2**53).any():
+            return NumberCells(numbers)
+    cells = column.astype(object).where(column.notna(), "").tolist()
+    return [cell if type(cell) is str else as_cell(cell) for cell in cells]
+
+
+def column_of(body: Sequence[GridRow], index: int) -> Iterable[str]:
+    """Give the cells of one column, with a blank for each row that does not reach it."""
+    if isinstance(body, FrameRows):
+        return body.columns[index]
+    return (cell_at(row.cells, index) for row in body)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import io
 import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, islice
 
 import pandas as pd
 
@@ -13,20 +14,21 @@ from db.spreadsheets import layout
 from db.spreadsheets.binding import Binder, BoundHeader, first_cells, unique_headers
 from db.spreadsheets.columns import Column
 from db.spreadsheets.delimited import HeaderScore, read_delimited
-from db.spreadsheets.grid import Grid, GridRow, as_cell, cell_at
+from db.spreadsheets.grid import FrameRows, Grid, GridRow, cell_at
 from db.spreadsheets.headers import Binding, Vocabulary
 from db.spreadsheets.numbers import looks_numeric
 from db.spreadsheets.options import Limits, ReadOptions
 from db.spreadsheets.reading import FIRST_ROWS, ColumnReading, Reading
 from db.spreadsheets.reshaping import arrange
 from db.spreadsheets.reshaping.shape import Shape
-from db.spreadsheets.table import UNREADABLE, Row, Table
+from db.spreadsheets.table import UNREADABLE, Rows, Table
 from db.spreadsheets.typed_rows import TypedRows, type_rows
 from db.spreadsheets.unit_columns import with_inherited_units
 from db.spreadsheets.workbook import is_workbook, read_workbook
 
 _CHUNK = 1 << 20
 _MOST_SUGGESTIONS = 100
+_ROWS_THAT_SHOW_A_LAYOUT = 2000
 
 
 def read_grid(
@@ -75,18 +77,17 @@ def read_frame(
 ) -> Table:
     """Read a DataFrame by the same headers, units and layouts as a file.
 
-    Unless it has to be reshaped, every row is kept.
+    Unless it has to be reshaped, every row is kept, and there is no limit to their number.
     """
-    limits.check_rows(len(frame), spare=0)
     binder = Binder(Vocabulary(columns), options)
-    header = GridRow(0, [str(name) for name in frame.columns])
-    cells = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
-    body = [GridRow(number, list(map(as_cell, row))) for number, row in enumerate(cells, 1)]
+    header, body = GridRow(0, [str(name) for name in frame.columns]), FrameRows(frame)
     shape = Shape(header, body, None)
-    filled = [row for row in (header, *body) if any(map(str.strip, row.cells))]
-    if options.layout != "rows" and len(filled) > 1:
-        reshaped = arrange(Grid(filled), binder, limits)
-        shape = shape if reshaped.layout == "rows" else reshaped
+    filled = (row for row in chain([header], body) if any(map(str.strip, row.cells)))
+    top = list(islice(filled, _ROWS_THAT_SHOW_A_LAYOUT))
+    may_be_other = options.layout != "rows" and len(top) > 1
+    if may_be_other and arrange(Grid(top), binder, limits).layout != "rows":
+        limits.check_rows(len(frame), spare=0)
+        shape = arrange(Grid([*top, *filled]), binder, limits)
     shape, bound = _bind(shape, binder, unit_row=False)
     _refuse_header(shape, bound, columns)
     return _table(shape, bound, options)
@@ -135,7 +136,7 @@ def _table(shape: Shape, bound: BoundHeader, options: ReadOptions) -> Table:
     fields = {each.meaning.column.name: each.header for each in bound.bindings}
     reading, keys = _reading(shape, bound, typed.units), tuple(headers[at] for at in shape.keys)
     notes = (*shape.notes, *bound.notes, *reading.notes_on_unread(), *typed.notes)
-    return Table(tuple(typed.rows), tuple(headers), fields, notes, reading, keys)
+    return Table(typed.rows, tuple(headers), fields, notes, reading, keys)
 
 
 def _can_spare_sizes(shape: Shape, bound: BoundHeader, typed: TypedRows) -> bool:
@@ -174,12 +175,10 @@ def _reading(shape: Shape, bound: BoundHeader, units: Mapping[int, str]) -> Read
     return Reading(layout=shape.layout, columns=columns)
 
 
-def _refuse_second_table(
-    rows: Sequence[Row], bindings: Sequence[Binding], score: HeaderScore
-) -> None:
+def _refuse_second_table(rows: Rows, bindings: Sequence[Binding], score: HeaderScore) -> None:
     """A new header or unit row is no fault of one row: all below it would be misread."""
-    for row in rows[:-1]:
-        if row.faults and not row.numbers():
+    for row in map(rows.row, sorted(rows.faults.keys() - {len(rows) - 1})):
+        if not row.numbers():
             cells = list(row.cells.values())
             is_header = score(cells) > 1 and not any(map(looks_numeric, cells))
             if is_header or layout.apply_unit_row(GridRow(row.number, cells), bindings):

@@ -1,26 +1,24 @@
 """Read every data row through its columns' readers, and say what was done to the numbers."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain, compress
-from operator import itemgetter
+from itertools import chain
 from typing import NamedTuple
 
 from db.errors import Fault, quoted
 from db.spreadsheets import layout
 from db.spreadsheets.binding import unique_headers
 from db.spreadsheets.cells import CellReader, NoUnitError
-from db.spreadsheets.formula_guard import restore
-from db.spreadsheets.grid import rows_named
+from db.spreadsheets.grid import FrameRows, GridRow, NumberCells, rows_named
 from db.spreadsheets.headers import Binding
 from db.spreadsheets.numbers import MARK_NAMES, NumberStyle, marks_shown
 from db.spreadsheets.options import ReadOptions
 from db.spreadsheets.reshaping.shape import Shape
-from db.spreadsheets.table import NO_CELL_ROWS, Row
+from db.spreadsheets.table import Rows
 from db.spreadsheets.units import standard_unit
 
 
 class TypedRows(NamedTuple):
-    rows: list[Row]
+    rows: Rows
     notes: list[str]
     units: dict[int, str]
     """By a column's index, the units that its numbers were in."""
@@ -36,19 +34,16 @@ def type_rows(table: Shape, bindings: Sequence[Binding], options: ReadOptions) -
     is_as_written = table.layout == "rows" and body
     misaligned = layout.misaligned(body, width, delimiter) if delimiter and is_as_written else {}
     cell_rows = [{headers[at]: number for at, number in each.items()} for each in table.cell_rows]
-    fitted = [
-        cells if len(cells) == width else [*cells[:width], *[""] * (width - len(cells))]
-        for _, cells in body
-    ]
+    row_numbers, cells, short = _in_columns(body, width, len(layout.filled(header.cells)))
 
-    def column(index: int) -> list[str]:
-        cells = list(map(itemgetter(index), fitted))
-        for position in misaligned:
-            cells[position] = ""
-        return cells
+    def column(index: int) -> Sequence[str]:
+        if not misaligned:
+            return cells[index]
+        return ["" if at in misaligned else cell for at, cell in enumerate(cells[index])]
 
     numeric = (column(each.index) for each in bindings if each.meaning.column.kind == "number")
-    style, notes = _number_style(chain.from_iterable(numeric), delimiter, options)
+    typed = (each for each in numeric if not isinstance(each, NumberCells))
+    style, notes = _number_style(chain.from_iterable(typed), delimiter, options)
     faults = {at: [Fault(cause, row=body[at].number)] for at, cause in misaligned.items()}
     readers = [CellReader(binding, style, options) for binding in bindings]
     columns, unitless = [], []
@@ -65,18 +60,9 @@ def type_rows(table: Shape, bindings: Sequence[Binding], options: ReadOptions) -
             unitless.append(Fault(str(lacking), binding.header, header.number))
 
     names = [reader.column.name for reader in readers]
-    rows = [
-        Row(
-            body[at].number,
-            _printed(headers, fitted[at], is_workbook=delimiter is None),
-            dict(compress(zip(names, values, strict=True), values)),
-            tuple(faults.get(at, ())),
-            cell_rows[at] if cell_rows else NO_CELL_ROWS,
-        )
-        for at, values in enumerate(zip(*columns, strict=True))
-    ]
-    named = len(layout.filled(header.cells))
-    if short := [row.number for row in body if len(row.cells) < named]:
+    by_field = dict(zip(names, columns, strict=True))
+    rows = Rows(row_numbers, dict(zip(headers, cells, strict=True)), by_field, faults, cell_rows)
+    if short:
         notes.append(f"Took the cells missing at the end of {rows_named(short)} as blank.")
     met = {each.binding.index: " and ".join(each.units_met) for each in readers}
     return TypedRows(
@@ -84,10 +70,19 @@ def type_rows(table: Shape, bindings: Sequence[Binding], options: ReadOptions) -
     )
 
 
-def _printed(headers: Sequence[str], cells: Sequence[str], is_workbook: bool) -> dict[str, str]:
-    if is_workbook or "'" in "".join(cells):
-        cells = [str(restore(cell)) for cell in cells]
-    return dict(zip(headers, cells, strict=True))
+def _in_columns(
+    body: Sequence[GridRow], width: int, named: int
+) -> tuple[Sequence[int], Sequence[Sequence[str]], list[int]]:
+    """The rows' numbers, their cells by column, and the rows with fewer cells than are named."""
+    if isinstance(body, FrameRows):
+        return range(1, len(body) + 1), body.columns, []
+    fitted = (
+        cells if len(cells) == width else [*cells[:width], *[""] * (width - len(cells))]
+        for _, cells in body
+    )
+    columns = list(zip(*fitted, strict=True)) or [()] * width
+    short = [row.number for row in body if len(row.cells) < named]
+    return [row.number for row in body], columns, short
 
 
 def _number_style(

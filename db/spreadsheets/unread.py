@@ -19,7 +19,7 @@ _OLDEST = 400
 
 def filled_cells(table: Table, header: str) -> list[str]:
     """List the cells of a column that hold a value."""
-    cells = (row.cells[header] for row in table.rows)
+    cells = table.rows.printed(header)
     return [cell.strip() for cell in cells if cell and not is_missing(cell)]
 
 
@@ -87,7 +87,7 @@ def _by_name(table: Table, vocabulary: Vocabulary, header: str, rivals: bool) ->
 def _needs_no_spread(table: Table, vocabulary: Vocabulary, name: str) -> bool:
     """Whether the field's own column holds ranges, or was left out with a note."""
     if name in table.fields:
-        return all(row.values[name].low is not None for row in table.rows if name in row.values)
+        return all(value.low is not None for value in table.rows.values[name] if value)
     meanings = map(vocabulary.meaning, table.reading.headers("not used"))
     return any(each and each.column.name == name for each in meanings)
 
@@ -103,10 +103,14 @@ def _by_values(table: Table, column: Column, header: str, cells: Sequence[str]) 
     could_be_ages = min(numbers) > 0 and max(numbers) > 1 and (has_unit or min(numbers) < _OLDEST)
     if is_mortality or not could_be_ages or _is_row_names(table, header, cells):
         return None
-    for row in table.rows:
-        if not is_missing(row.cells[header]) and not _gives(row.values, column.name):
+    rows = table.rows
+    given = [
+        rows.values[name] for name in (column.name, f"{column.name}_low") if name in rows.values
+    ]
+    for number, cell, *values in zip(rows.row_numbers, rows.cells[header], *given, strict=True):
+        if not any(values) and not is_missing(cell):
             return (
-                f"this holds numbers that were not read, and row {row.number} has no "
+                f"this holds numbers that were not read, and row {number} has no "
                 f"{column.name}, so the result may depend on it. {_say_what(header)}"
             )
     return None
@@ -117,10 +121,6 @@ def _is_row_names(table: Table, header: str, cells: Sequence[str]) -> bool:
     is_their_column = header == table.headers[0] and header in ("column A", "X", "V1", "...1")
     are_distinct = all(map(str.isdigit, cells)) and len(set(cells)) == len(cells)
     return is_row_numbering(cells, least=2) or (is_their_column and are_distinct)
-
-
-def _gives(values: Collection[str], name: str) -> bool:
-    return name in values or f"{name}_low" in values
 
 
 def _say_what(header: str) -> str:

@@ -1,7 +1,7 @@
 """What differs between two states, and how one thing came to be as it is."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any, Literal, NamedTuple
 
@@ -144,3 +144,22 @@ def history_of(snapshot: Snapshot, kind: Versioned, row_id: int) -> list[tuple[R
 
 def _known(value: object) -> object:
     return None if value == {} else value
+
+
+def has_changed(
+    snapshot: Snapshot, kind: Versioned, since: int, columns: Sequence[str], *, or_added: bool
+) -> bool:
+    """Tell whether anything of one kind has other values in these columns than at that revision."""
+    old, new = kind.versions.alias(), kind.c
+    held = sa.and_(old.c.id == new.id, old.c.valid_from <= since, old.c.valid_to > since)
+    differs = sa.or_(*(old.c[name].is_distinct_from(new[name]) for name in columns))
+    query = (
+        snapshot.select(kind, new.id)
+        .select_from(kind.versions.join(old, held, isouter=or_added))
+        .where(new.valid_from > since, sa.or_(old.c.id.is_(None), differs))
+    )
+    if kind is schema.life_history:
+        # A value of an estimate shows in its record.
+        was_a_study = sa.and_(old.c.id.is_not(None), old.c.estimate_id.is_(None))
+        query = query.where(sa.or_(new.estimate_id.is_(None), was_a_study))
+    return snapshot.connection.scalar(query.limit(1)) is not None

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from estimators.direct.result import DirectEstimate, Observation, amounts, conclude
 from estimators.errors import FitError, InputError
@@ -79,4 +79,4 @@ def _solve(year: int, before: float, after: float, caught: float, exposure: floa
 
     if not unexplained(-_LIMIT) > 0 > unexplained(_LIMIT):
         raise FitError(f"No M explains year {year}.")
-    return float(brentq(unexplained, -_LIMIT, _LIMIT, xtol=1e-13, maxiter=500))
+    return float(scipy.optimize.brentq(unexplained, -_LIMIT, _LIMIT, xtol=1e-13, maxiter=500))

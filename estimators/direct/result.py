@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import stats
 
 from estimators.errors import FitError, InputError
 from estimators.warnings import CodedWarning
@@ -65,7 +65,7 @@ def conclude(
         )
     notes, low, high = list(warnings), None, None
     if se is not None:
-        reach = float(stats.t.ppf(0.975, df)) * se
+        reach = float(scipy.stats.t.ppf(0.975, df)) * se
         low, high = max(estimate - reach, 0.0), estimate + reach
         if low == 0:
             text = f"The interval reaches zero: these data say little about {quantity}."

@@ -8,8 +8,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import softmax
+import scipy
 
 from estimators.direct.result import Array
 
@@ -56,11 +55,11 @@ def fit_truncated(catch: Array) -> SurvivalFit:
     mean = float(catch @ steps) / n
 
     def excess(z: float) -> float:
-        return float(softmax(-z * steps) @ steps) - mean
+        return float(scipy.special.softmax(-z * steps) @ steps) - mean
 
     z = math.copysign(_LARGEST_Z, excess(0.0))
     if excess(-_LARGEST_Z) > 0 > excess(_LARGEST_Z):
-        z = float(brentq(excess, -_LARGEST_Z, _LARGEST_Z, xtol=1e-13, maxiter=500))
-    shares = softmax(-z * steps)
+        z = float(scipy.optimize.brentq(excess, -_LARGEST_Z, _LARGEST_Z, xtol=1e-13, maxiter=500))
+    shares = scipy.special.softmax(-z * steps)
     information = n * float(shares @ (steps - mean) ** 2)
     return SurvivalFit(z, math.exp(-z), 1 / information if information else math.inf, n * shares)

@@ -1,12 +1,13 @@
 """Impossible inputs, which are errors, and doubtful ones, which are warnings."""
 
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
 from estimators.errors import InputError
+from estimators.kinds import Finding
 from estimators.published.estimator import Estimator
 from estimators.published.inputs import INPUTS, Columns, Input, Mask, call_with, parameters_of
 from estimators.published.taxa import Taxonomy
@@ -24,11 +25,15 @@ class Check:
     fails: Callable[..., Mask]
     message: str
 
+    def text(self, columns: Columns, row: int) -> str:
+        """Put a row's own numbers into the message."""
+        names = parameters_of(self.fails)
+        return self.message.format_map({n: f"{columns[n].item(row):g}" for n in names})
+
     def findings(self, columns: Columns) -> Iterator[tuple[int, str]]:
         """Give each row that fails the check, with its message."""
-        names = parameters_of(self.fails)
         for row in np.flatnonzero(call_with(self.fails, columns)).tolist():
-            yield row, self.message.format(**{n: f"{columns[n][row]:g}" for n in names})
+            yield row, self.text(columns, row)
 
 
 CONTRADICTIONS = (
@@ -135,7 +140,10 @@ def _odd_shape(weight_g: np.ndarray, length_cm: np.ndarray | float) -> Mask:
 def find_errors(columns: Columns) -> dict[int, InputError]:
     """The first fault of each row that has one."""
     errors: dict[int, InputError] = {}
+    filled = {name for name, values in columns.items() if not np.isnan(values).all()}
     for spec in INPUTS.values():
+        if filled.isdisjoint(spec.name + end for end in ("", "_low", "_high", "_cv")):
+            continue
         for field, rows, message in _faults(spec, columns):
             for row in np.flatnonzero(rows).tolist():
                 text = message.format(value=f"{columns[field][row]:g}")
@@ -176,19 +184,41 @@ def impossible_rows(columns: Columns) -> Mask:
     return np.asarray(np.any(faults, axis=0))
 
 
+def doubts_in(columns: Columns) -> list[tuple[str, Finding]]:
+    """List the doubts that hold for any row, each with the input that it concerns."""
+    found = ((check, call_with(check.fails, columns)) for check in DOUBTS)
+    return [
+        (check.field, Finding(rows, cache(partial(_doubt, check, columns))))
+        for check, rows in found
+        if rows.any()
+    ]
+
+
+def _doubt(check: Check, columns: Columns, row: int) -> str:
+    return CodedWarning("doubtful_input", check.text(columns, row))
+
+
+def doubts_of(row: int, doubts: Sequence[tuple[str, Finding]]) -> dict[str, list[str]]:
+    """Give the warnings of one row, by the input that they concern."""
+    found: dict[str, list[str]] = {}
+    for field, doubt in doubts:
+        if doubt.rows[row]:
+            found.setdefault(field, []).append(doubt.text(row))
+    return found
+
+
 def find_doubts(columns: Columns) -> dict[int, dict[str, list[str]]]:
     """The warnings of each row that has any, by the input that they concern."""
-    doubts: dict[int, dict[str, list[str]]] = defaultdict(dict)
-    for check in DOUBTS:
-        for row, text in check.findings(columns):
-            doubts[row].setdefault(check.field, []).append(CodedWarning("doubtful_input", text))
-    return dict(doubts)
+    doubts = doubts_in(columns)
+    rows = np.flatnonzero(np.any([each.rows for _, each in doubts], axis=0))
+    return {row: doubts_of(row, doubts) for row in rows.tolist()}
 
 
 def outside_valid_range(estimator: Estimator, columns: Columns) -> Iterator[tuple[str, Mask, str]]:
     """For each limited input: its name, the rows beyond the limits, and those limits in words."""
     for name, (low, high) in estimator.valid_range.items():
-        values = columns[name]
+        if (values := columns.get(name)) is None:
+            continue
         rows = (values < (-np.inf if low is None else low)) | (
             values > (np.inf if high is None else high)
         )

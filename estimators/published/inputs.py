@@ -56,11 +56,12 @@ SPREAD_FIELDS = tuple(
     for suffix in ("cv", "low", "high")
     if suffix != "cv" or spec.takes_cv
 )
+NUMBER_FIELDS = (*INPUTS, *SPREAD_FIELDS)
 
 
 def as_columns(rows: list[Mapping[str, float]]) -> dict[str, Array]:
     """One array for every input and spread, NaN where a row lacks it."""
-    columns = {name: np.full(len(rows), np.nan) for name in (*INPUTS, *SPREAD_FIELDS)}
+    columns = {name: np.full(len(rows), np.nan) for name in NUMBER_FIELDS}
     for index, row in enumerate(rows):
         for name, value in row.items():
             columns[name][index] = value

@@ -1,41 +1,28 @@
 """Applying published estimators to stocks: check, derive, evaluate, then qualify each result."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
 from estimators.errors import InputError
+from estimators.kinds import Finding, Integers, apart
 from estimators.published import checks, max_age
 from estimators.published.accuracy import Accuracy, Evidence
 from estimators.published.derivations import Derivation, derive, trace
 from estimators.published.estimator import LARGEST_M, SMALLEST_M, Array, Estimator
-from estimators.published.inputs import INPUTS, Columns, as_columns
+from estimators.published.inputs import INPUTS, Columns, Mask, as_columns
 from estimators.published.propagation import InputSpread, propagate, uncertain_inputs
 from estimators.published.results import Derived, Estimate, Skipped, StockResult
+from estimators.published.stocks import Stock as Stock
+from estimators.published.stocks import Stocks, known_in
 from estimators.published.taxa import Taxonomy
-from estimators.taxonomy import RANKS
 from estimators.warnings import CodedWarning
 
 _NOTABLE_LOSS = 0.05
 ONLY_A_SHAPE = "It is only a shape, which M at age scales to an adult M."
-
-
-@dataclass(frozen=True, slots=True)
-class Stock:
-    """A stock. `values` holds its known inputs and their spreads, such as `tmax` and `tmax_cv`."""
-
-    values: Mapping[str, float]
-    taxonomy: Taxonomy
-    taxonomy_warnings: Sequence[str] = ()
-    presumed_fish: bool = False  # if its class is unknown
-    recorded_ages: Sequence[float] = ()  # the maximum ages on record for its species
-
-    @property
-    def names_a_taxon(self) -> bool:
-        """Whether it names an order or a lower taxon, and so can have relatives."""
-        return not self.taxonomy.keys().isdisjoint(RANKS[:-1])
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,38 +36,75 @@ class _Row:
     accuracy: Mapping[str, Accuracy]
 
 
+class Results:
+    """The estimators applied to all stocks at once. `result` reads off one stock's.
+
+    `columns` holds the inputs, given or derived.
+    """
+
+    def __init__(
+        self, stocks: Stocks, estimators: Sequence[Estimator], evidence: Evidence, seed: int
+    ) -> None:
+        self.stocks, self._evidence = stocks, evidence
+        given = dict(stocks.given)
+        self._midpoints = _fill_midpoints(given)
+        self._errors = checks.find_errors(given)
+        self._is_sound = np.ones(len(stocks), dtype=bool)
+        self._is_sound[list(self._errors)] = False
+        if self._errors:
+            given = {name: np.where(self._is_sound, each, np.nan) for name, each in given.items()}
+        columns, self._filled = derive(given)
+        self.columns = {name: columns[name] for name in INPUTS if not np.isnan(columns[name]).all()}
+        self._doubts = stock_doubts(stocks, columns)
+        self._uncertain = uncertain_inputs(given)
+        spreads = propagate(given, sorted(self._uncertain), estimators, seed)
+        self._evaluations = {e.id: _Evaluation(e, self.columns, spreads) for e in estimators}
+
+    def result(self, index: int) -> StockResult | InputError:
+        """Give all about one stock, or the error of its impossible inputs."""
+        if index in self._errors:
+            return self._errors[index]
+        taxonomy = self.stocks.placings[self.stocks.placing[index]].taxonomy
+        row = _Row(
+            index,
+            known_in(self.columns, index),
+            taxonomy,
+            [rule for rule, rows in self._filled if rows[index]],
+            checks.doubts_of(index, self._doubts),
+            self._uncertain.get(index, set()),
+            self._evidence.accuracy_for(taxonomy),
+        )
+        return _result(row, self._evaluations.values(), self._midpoints.get(index, []))
+
+    def m(self, name: str) -> Array:
+        """Give a formula's value for each stock, whether or not it is fit to use."""
+        return self._evaluations[name].m
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Every warning, or reason for giving no M, that quotes a stock's numbers."""
+        own = (finding for each in self._evaluations.values() for finding in each.findings)
+        return [*(finding for _, finding in self._doubts), *own]
+
+    def marks(self) -> list[Mask | Integers]:
+        """Give what tells apart the stocks whose results differ in more than their numbers."""
+        alone = ~self._is_sound
+        alone[list(self._uncertain)] = True
+        return [
+            self.stocks.placing,
+            apart(alone),
+            *(np.isnan(self.stocks.given[name]) for name in self.columns),
+            *(rows for _, rows in self._filled),
+            *(finding.rows for finding in self.findings),
+        ]
+
+
 def predict_stocks(
     stocks: Sequence[Stock], estimators: Sequence[Estimator], evidence: Evidence, seed: int
 ) -> list[StockResult | InputError]:
     """Apply the estimators to each stock. One with impossible inputs gets the error instead."""
-    given = as_columns([stock.values for stock in stocks])
-    midpoints = _fill_midpoints(given)
-    errors = checks.find_errors(given)
-    for values in given.values():
-        values[list(errors)] = np.nan
-    columns, filled = derive(given)
-    doubts = stock_doubts(stocks, columns)
-    uncertain = uncertain_inputs(given)
-    spreads = propagate(given, sorted(uncertain), estimators, seed)
-    evaluations = [_Evaluation(e, columns, spreads) for e in estimators]
-    table = np.column_stack([columns[name] for name in INPUTS]).tolist()
-
-    results: list[StockResult | InputError] = []
-    for index, stock in enumerate(stocks):
-        if index in errors:
-            results.append(errors[index])
-            continue
-        row = _Row(
-            index,
-            {n: value for n, value in zip(INPUTS, table[index], strict=True) if value == value},
-            stock.taxonomy,
-            [rule for rule, rows in filled if rows[index]],
-            doubts.get(index, {}),
-            uncertain.get(index, set()),
-            evidence.accuracy_for(stock.taxonomy),
-        )
-        results.append(_result(row, evaluations, midpoints.get(index, [])))
-    return results
+    results = Results(Stocks.of(stocks), estimators, evidence, seed)
+    return [results.result(row) for row in range(len(stocks))]
 
 
 def predict_stock(
@@ -93,13 +117,17 @@ def predict_stock(
     return result
 
 
-def stock_doubts(stocks: Sequence[Stock], columns: Columns) -> dict[int, dict[str, list[str]]]:
-    """Find the doubts about each stock's inputs, by field. `columns` holds those inputs."""
-    doubts = checks.find_doubts(columns)
-    for row, stock in enumerate(stocks):
-        if found := max_age.against_records(columns["tmax"][row], stock.recorded_ages):
-            doubts.setdefault(row, {}).setdefault("tmax", []).append(found)
-    return doubts
+def stock_doubts(stocks: Stocks, columns: Columns) -> list[tuple[str, Finding]]:
+    """Find the doubts about the stocks' inputs, each with its field. `columns` holds the inputs."""
+    ages, tmax = [each.recorded_ages for each in stocks.placings], columns["tmax"]
+    rows = np.array([bool(each) for each in ages], dtype=bool)[stocks.placing] & ~np.isnan(tmax)
+    texts = {
+        row: text
+        for row in np.flatnonzero(rows).tolist()
+        if (text := max_age.against_records(tmax.item(row), ages[stocks.placing[row]]))
+    }
+    unlike = Finding(np.isin(np.arange(len(stocks)), list(texts)), texts.__getitem__)
+    return [*checks.doubts_in(columns), ("tmax", unlike)]
 
 
 def lacking(estimator: Estimator, missing: list[str]) -> Skipped:
@@ -137,7 +165,7 @@ def _fill_midpoints(given: dict[str, Array]) -> dict[int, list[str]]:
     return filled
 
 
-def _result(row: _Row, evaluations: list["_Evaluation"], midpoints: list[str]) -> StockResult:
+def _result(row: _Row, evaluations: Iterable["_Evaluation"], midpoints: list[str]) -> StockResult:
     outcomes = [evaluation.outcome(row) for evaluation in evaluations]
     derived = [Derived(n, row.values[n], f"({n}_low + {n}_high)/2") for n in midpoints]
     derived += [Derived(rule.field, row.values[rule.field], rule.formula) for rule in row.applied]
@@ -159,18 +187,36 @@ class _Evaluation:
         columns: Columns,
         spreads: Mapping[tuple[int, str], InputSpread],
     ) -> None:
-        self.estimator = estimator
-        self.spreads = spreads
-        self.m = estimator.evaluate_unscreened(columns).tolist()
-        self.limits = list(checks.outside_valid_range(estimator, columns))
+        self.estimator, self.spreads = estimator, spreads
+        self._columns = columns
+        self._applies = not estimator.is_shape and columns.keys() >= set(estimator.inputs)
+
+    @cached_property
+    def m(self) -> Array:
+        return self.estimator.evaluate_unscreened(self._columns)
+
+    @cached_property
+    def _extrapolations(self) -> list[Finding]:
+        return [
+            Finding(rows, partial(_extrapolation, name, self._columns[name], limits))
+            for name, rows, limits in checks.outside_valid_range(self.estimator, self._columns)
+        ]
+
+    @property
+    def findings(self) -> list[Finding]:
+        if not self._applies:
+            return []
+        is_fit = (self.m >= SMALLEST_M) & (self.m <= LARGEST_M)
+        withheld = Finding(~is_fit, lambda row: why_withheld(self.m.item(row)))
+        return [each for each in (withheld, *self._extrapolations) if each.rows.any()]
 
     def outcome(self, row: _Row) -> Estimate | Skipped:
-        estimator, m = self.estimator, self.m[row.index]
+        estimator = self.estimator
         if missing := [name for name in estimator.inputs if name not in row.values]:
             return lacking(estimator, missing)
         if estimator.is_shape:
             return Skipped(estimator.id, ONLY_A_SHAPE, [])
-        if not SMALLEST_M <= m <= LARGEST_M:
+        if not SMALLEST_M <= (m := self.m.item(row.index)) <= LARGEST_M:
             return Skipped(estimator.id, why_withheld(m), [])
 
         traced = trace(estimator.uses, row.applied)
@@ -195,10 +241,7 @@ class _Evaluation:
 
     def _warnings(self, row: _Row, used: list[str], spread: InputSpread | None) -> list[str]:
         warnings = [text for name in used for text in row.doubts.get(name, ())]
-        for name, rows, limits in self.limits:
-            if rows[row.index]:
-                text = f"{name} = {row.values[name]:.4g} is outside the range it was fitted to"
-                warnings.append(CodedWarning("extrapolation", f"{text} ({limits})."))
+        warnings += [each.text(row.index) for each in self._extrapolations if each.rows[row.index]]
         warnings += checks.standing_warnings(self.estimator, row.taxonomy)
         warnings += checks.default_warnings(self.estimator, row.values)
         if spread and spread.lost > _NOTABLE_LOSS:
@@ -207,3 +250,8 @@ class _Evaluation:
         if measured := row.accuracy[self.estimator.id].warning:
             warnings.append(measured)
         return warnings
+
+
+def _extrapolation(name: str, values: Array, limits: str, row: int) -> str:
+    text = f"{name} = {values[row]:.4g} is outside the range it was fitted to ({limits})."
+    return CodedWarning("extrapolation", text)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from estimators.published.checks import impossible_rows
 from estimators.published.derivations import derive
@@ -81,7 +81,7 @@ def _draw(name: str, stocks: Columns, quantiles: Array) -> Array:
     values = stocks[name]
     if INPUTS[name].takes_cv:
         log_sd = np.sqrt(np.log1p(np.nan_to_num(stocks[f"{name}_cv"]) ** 2))
-        values = values * np.exp(log_sd * ndtri(quantiles))
+        values = values * np.exp(log_sd * scipy.special.ndtri(quantiles))
     return np.where(np.isnan(low), values, low + (high - low) * quantiles)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+import scipy
 
 from estimators.errors import FitError, InputError
 from estimators.refit.batched import slices
@@ -48,14 +48,14 @@ def draw_counts(generator: np.random.Generator, sample: Sample, replicates: int)
 def bca_shares(estimate: float, draws: Floats, jackknife: Floats, level: float) -> Floats:
     """The quantiles of `draws` that bound the bias-corrected and accelerated interval."""
     tied = np.isclose(draws, estimate, rtol=1e-9, atol=0)
-    bias = ndtri(np.mean(np.where(tied, 0.5, draws < estimate)))
+    bias = scipy.special.ndtri(np.mean(np.where(tied, 0.5, draws < estimate)))
     pull = jackknife.mean() - jackknife if len(jackknife) else jackknife
     spread = (pull**2).sum() ** 1.5
     acceleration = (pull**3).sum() / (6 * spread) if spread > 0 else 0.0
     if not np.isfinite(bias):
         return np.full(2, np.nan)
-    z = bias + ndtri(np.array([1 - level, 1 + level]) / 2)
-    return np.asarray(ndtr(bias + z / np.maximum(1 - acceleration * z, 1e-12)))
+    z = bias + scipy.special.ndtri(np.array([1 - level, 1 + level]) / 2)
+    return np.asarray(scipy.special.ndtr(bias + z / np.maximum(1 - acceleration * z, 1e-12)))
 
 
 def bootstrap(

@@ -7,7 +7,7 @@ for long-lived fish, and an interval centred on a raw-scale fit would inherit it
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from estimators.refit.batched import least_squares, unscaled_covariance
 from estimators.refit.forms.base import Form
@@ -36,5 +36,5 @@ class LogScatter:
         x = design(form.terms, columns)
         centre = x @ np.array(self.coefficients) + form.offsets(columns)
         leverage = ((x @ np.array(self.unscaled_covariance)) * x).sum(axis=1)
-        reach = stdtrit(self.df, (1 + level) / 2) * self.sd * np.sqrt(1 + leverage)
+        reach = scipy.special.stdtrit(self.df, (1 + level) / 2) * self.sd * np.sqrt(1 + leverage)
         return np.exp(centre - reach), np.exp(centre + reach)

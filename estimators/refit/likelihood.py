@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc
+import scipy
 
 from estimators.errors import FitError, InputError
 from estimators.refit.form_model import FormFit
@@ -77,5 +77,9 @@ def nested_test(simpler: Fit, fuller: Fit, sample: Sample) -> NestedTest:
     residual_df = sample.n - len(fuller.estimates)
     f = float(np.expm1(chi_squared / sample.n)) * residual_df / df
     return NestedTest(
-        chi_squared, df, float(chdtrc(df, chi_squared)), f, float(fdtrc(df, residual_df, f))
+        chi_squared,
+        df,
+        float(scipy.special.chdtrc(df, chi_squared)),
+        f,
+        float(scipy.special.fdtrc(df, residual_df, f)),
     )

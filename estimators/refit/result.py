@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+import scipy
 
 from estimators.published import ESTIMATORS
 from estimators.refit.bootstrap import Bootstrap
@@ -39,7 +39,7 @@ class FitResult:
         if resampled:
             ends = {"ci_low": resampled.low, "ci_high": resampled.high}
             return table.assign(bootstrap_se=resampled.se, **ends).replace(np.inf, np.nan)
-        t = float(stdtrit(self.sample.n - len(table), (1 + level) / 2))
+        t = float(scipy.special.stdtrit(self.sample.n - len(table), (1 + level) / 2))
         reach = table["se"] * (t if self.fit.scale == "log" else np.nan)
         low, high = table["estimate"] - reach, table["estimate"] + reach
         return table.assign(bootstrap_se=np.nan, ci_low=low, ci_high=high)

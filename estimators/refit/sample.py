@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from estimators.kinds import Integers as Integers
 from estimators.taxonomy import TAXON_FIELDS
 
 Floats = NDArray[np.float64]
-Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 Columns = Mapping[str, NDArray[Any]]
 # Told the name of a stage, the units of work done and the units in all.

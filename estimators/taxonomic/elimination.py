@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import softmax
+import scipy
 
 from estimators.errors import FitError
 from estimators.refit.sample import Floats, Integers
@@ -241,4 +241,4 @@ def _sample(traits: int, usual_values: int, slopes: bool) -> Floats:
 
 def weights_of(criterion: Floats) -> Floats:
     """Posterior weights along the last axis, from REML criteria."""
-    return softmax(-criterion / 2, axis=-1)
+    return scipy.special.softmax(-criterion / 2, axis=-1)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+import scipy
 
 from estimators.errors import FitError
 from estimators.refit.model import Coefficient, Fit, Predicted
@@ -110,7 +110,7 @@ class TaxonomicFit(Fit):
         found = LogNormal(np.empty(len(stocks)), np.empty(len(stocks)))
         for rows, model, lineages, values in self._by_model(stocks):
             found.log_mean[rows], found.log_sd[rows] = model.predict(lineages, values)
-        reach = ndtri(0.5 + level / 2) * found.log_sd
+        reach = scipy.special.ndtri(0.5 + level / 2) * found.log_sd
         with np.errstate(over="ignore"):
             return Predicted(*(np.exp(found.log_mean + shift) for shift in (0, -reach, reach)))
 
@@ -295,4 +295,5 @@ class RecordedFit(TaxonomicFit):
 
 
 def every_mix() -> list[Traits]:
+    """List every set of the traits, the empty one included."""
     return [mix for size in range(len(TRAITS) + 1) for mix in combinations(TRAITS, size)]

@@ -2,16 +2,16 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from threading import Lock
+from typing import Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from estimators.errors import FitError
-from estimators.published import ESTIMATORS
 from estimators.published.accuracy import Accuracy
 from estimators.published.estimator import LARGEST_M, SMALLEST_M, Family
 from estimators.published.prediction import Stock, why_withheld
@@ -21,7 +21,7 @@ from estimators.published.results import Estimate, Skipped, StockResult
 from estimators.published.taxa import FISH
 from estimators.taxonomic import TAXONOMIC
 from estimators.taxonomic.dataset import ENOUGH_SPECIES, Dataset, Traits, adult_fishes
-from estimators.taxonomic.model import TaxonomicModel
+from estimators.taxonomic.model import LogNormal, TaxonomicModel
 from estimators.taxonomic.prediction import Answer, answers, input_spreads, stock_warnings
 from estimators.taxonomic.recorded import Recorded
 from estimators.taxonomic.trainer import Design, Trainer, designs_for, stocks_by_design
@@ -41,6 +41,7 @@ _NO_FISH = Skipped(TAXONOMIC, "It is trained on fishes, and this stock is not on
 _ROUGH = CodedWarning(
     "rough_guide", "It uses neither longevity nor growth, so it is only a rough guide."
 )
+T = TypeVar("T")
 _LAST_RESORTS = [each.estimator for each in PREFERENCES if each.is_last_resort]
 
 
@@ -67,11 +68,27 @@ class TaxonomicReport(Answer):
 Outcome = tuple[Estimate, TaxonomicReport] | Skipped
 
 
+class Recall(Protocol):
+    def __call__(self, key: object, learn: Callable[[], T]) -> T:
+        """Give what was learnt earlier under this key, or else learn it."""
+
+
+@dataclass(frozen=True)
+class Memory:
+    """Where to keep what is learnt from the studies alone, and from the records too."""
+
+    from_studies: Recall
+    from_all: Recall
+
+
+FORGETFUL = Memory(lambda key, learn: learn(), lambda key, learn: learn())
+
+
 class Recommender:
     """Applies the model to stocks. It is fitted and tested once for each design."""
 
-    def __init__(self, records: pd.DataFrame, studies: pd.DataFrame) -> None:
-        self._records, self._studies = records, studies
+    def __init__(self, records: pd.DataFrame, studies: pd.DataFrame, memory: Memory) -> None:
+        self._records, self._studies, self._memory = records, studies, memory
         # Requests that want the same fit at once wait for the first to make it.
         self._lock = Lock()
         self._designs = cache(self._designs_for)
@@ -79,46 +96,59 @@ class Recommender:
         self._trial = cache(self._run_trial)
 
     @cached_property
+    def _recorded(self) -> Recorded:
+        return self._memory.from_studies("recorded", lambda: Recorded.of(self._studies))
+
+    @cached_property
     def _trainer(self) -> Trainer:
-        dataset = Dataset(adult_fishes(self._records), self._studies)
-        return Trainer(dataset, Recorded.of(self._studies))
+        return Trainer(Dataset(adult_fishes(self._records), self._studies), self._recorded)
 
     def estimate(self, stocks: Sequence[tuple[Stock, StockResult]], seed: int) -> list[Outcome]:
         """Give the model's estimate and report for each stock, or the reason why there is none."""
         outcomes: dict[int, Outcome] = {}
+        for model, rows in self.models_for(stocks):
+            if isinstance(model, Skipped):
+                outcomes.update(dict.fromkeys(rows, model))
+            else:
+                found = self._estimate_group(*model, [stocks[row] for row in rows], seed)
+                outcomes.update(zip(rows, found, strict=True))
+        return [outcomes[row] for row in range(len(stocks))]
+
+    def models_for(
+        self, stocks: Sequence[tuple[Stock, StockResult]]
+    ) -> Iterator[tuple[tuple[Design, TaxonomicModel] | Skipped, list[int]]]:
+        """Give each model that the stocks need, or the reason for none, with its stocks' places."""
         groups: dict[Traits, list[int]] = defaultdict(list)
         for row, (stock, result) in enumerate(stocks):
             if not stock.names_a_taxon:
-                outcomes[row] = _NO_TAXON
+                yield _NO_TAXON, [row]
             elif "class" not in stock.taxonomy and not stock.presumed_fish:
-                outcomes[row] = _NOT_PLACED
+                yield _NOT_PLACED, [row]
             elif not FISH.includes(stock.taxonomy):
-                outcomes[row] = _NO_FISH
+                yield _NO_FISH, [row]
             else:
                 groups[tuple(_traits_of(stock, result))].append(row)
         for given, rows in groups.items():
             with self._lock:
-                designs = self._designs(given)
+                designs, recorded = self._designs(given), self._recorded
             lineages = [Lineage.of(stocks[row][0].taxonomy) for row in rows]
-            for design, places in stocks_by_design(
-                designs, self._trainer.recorded, lineages
-            ).items():
+            for design, places in stocks_by_design(designs, recorded, lineages).items():
+                with self._lock:
+                    model = self._model(design)
                 chosen = [rows[place] for place in places]
-                found = self._estimate_group(design, [stocks[row] for row in chosen], seed)
-                outcomes.update(zip(chosen, found, strict=True))
-        return [outcomes[row] for row in range(len(stocks))]
+                yield model if isinstance(model, Skipped) else (design, model), chosen
 
     def _designs_for(self, given: Traits) -> list[Design]:
-        traits = self._trainer.dataset.usable(given)
-        return designs_for(traits, self._trainer.recorded, relatives_help(traits))
+        traits = self._memory.from_all(given, lambda: self._trainer.dataset.usable(given))
+        return designs_for(traits, self._recorded, relatives_help(traits))
 
     def _estimate_group(
-        self, design: Design, stocks: list[tuple[Stock, StockResult]], seed: int
+        self,
+        design: Design,
+        model: TaxonomicModel,
+        stocks: list[tuple[Stock, StockResult]],
+        seed: int,
     ) -> list[Outcome]:
-        with self._lock:
-            model = self._model(design)
-        if isinstance(model, Skipped):
-            return [model] * len(stocks)
         lineages = [Lineage.of(stock.taxonomy) for stock, _ in stocks]
         known = [_traits_of(*each) for each in stocks]
         values = {name: np.array([each[name] for each in known]) for name in design.traits}
@@ -152,7 +182,9 @@ class Recommender:
             with self._lock:
                 trial = self._trial(design, rank, rival.estimator if rival else THE_MEAN)
         if rival and trial and trial.weight < 1:
-            answer = _leaning_on(rival, trial, answer)
+            own = LogNormal(np.array([answer.log_mean]), np.array([answer.log_sd]))
+            log_mean, log_sd = trial.blend(own, np.array([rival.m]))
+            answer = replace(answer, log_mean=log_mean.item(), log_sd=log_sd.item())
         if not SMALLEST_M <= (m := math.exp(answer.log_mean)) <= LARGEST_M:
             return Skipped(TAXONOMIC, why_withheld(m), [])
 
@@ -187,29 +219,27 @@ class Recommender:
 
     def _fit(self, design: Design) -> TaxonomicModel | Skipped:
         try:
-            return self._trainer.model(design)
+            # The recorded values are large, and are kept once for all models.
+            bare = self._memory.from_all(
+                design, lambda: replace(self._trainer.model(design), usual=())
+            )
         except FitError as error:
             return Skipped(TAXONOMIC, str(error), [])
+        return replace(bare, usual=design.predictors(self._recorded))
 
     def _run_trial(self, design: Design, rank: str, rival: str) -> Trial | None:
         """The trial uses no more of a species' recorded values than the stock has."""
-        designs = designs_for(design.traits, self._trainer.recorded, design.relatives)
-        return run_trial(self._trainer, designs[designs.index(design) :], rank, rival)
+        designs = designs_for(design.traits, self._recorded, design.relatives)
+        tried = designs[designs.index(design) :]
+        return self._memory.from_all(
+            (design, rank, rival), lambda: run_trial(self._trainer, tried, rank, rival)
+        )
 
 
 def _traits_of(stock: Stock, result: StockResult) -> dict[str, float]:
     """Given traits and the midpoints of ranges. One worked out from another adds nothing."""
     values = {each.field: each.value for each in result.derived} | dict(stock.values)
     return {n: values[n] for n in TRAITS if n in stock.values or f"{n}_low" in stock.values}
-
-
-def _leaning_on(rival: Recommendation, trial: Trial, answer: Answer) -> Answer:
-    median, share = rival.m / ESTIMATORS[rival.estimator].times_median, trial.weight
-    return replace(
-        answer,
-        log_mean=share * answer.log_mean + (1 - share) * math.log(median),
-        log_sd=math.sqrt(share * answer.log_sd**2 + (1 - share) * trial.rival_rmse_log**2),
-    )
 
 
 def _judgement(

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from estimators.refit.sample import Floats
 from estimators.taxonomic.dataset import Training
@@ -75,7 +75,7 @@ def _maximise(problem: Problem, free: list[int]) -> Floats:
         values = reml_criterion(climb(problem, ratios)[0].above, problem.degrees_of_freedom)[0]
         return float(values[0]), (values[1:] - values[0]) / _STEP
 
-    best = minimize(
+    best = scipy.optimize.minimize(
         value_and_gradient,
         np.full(len(free), 0.2),
         jac=True,

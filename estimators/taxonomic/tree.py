@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+import scipy
 
 from estimators.refit.sample import Integers
 from estimators.taxonomy import normalised
@@ -54,7 +54,7 @@ class Tree:
     """By level, each node's parent in the level above."""
     nodes: list[Integers]
     """By level, the node of each record."""
-    totals: list[sparse.csr_array]
+    totals: list["scipy.sparse.csr_array"]
     """By level, the matrix that sums over each node's children (for species, its records)."""
 
     @classmethod
@@ -70,7 +70,7 @@ class Tree:
         for level in range(1, LEVELS):
             parents[level][nodes[level]] = nodes[level - 1]
         totals = [
-            sparse.csr_array(
+            scipy.sparse.csr_array(
                 (np.ones(len(owner)), (owner, np.arange(len(owner)))),
                 shape=(len(level), len(owner)),
             )
@@ -154,7 +154,8 @@ class TaxonIndex:
 
     def nodes(self, lineages: Sequence[Lineage]) -> Integers:
         """Give the `node` of each lineage."""
-        return np.array([self.node(lineage) for lineage in lineages], dtype=np.intp)
+        nodes = {lineage: self.node(lineage) for lineage in set(lineages)}
+        return np.fromiter(map(nodes.__getitem__, lineages), dtype=np.intp, count=len(lineages))
 
     @cached_property
     def paths(self) -> Integers:

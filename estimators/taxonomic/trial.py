@@ -12,6 +12,7 @@ from estimators.published.recommendation import PREFERENCES
 from estimators.refit.sample import Floats
 from estimators.taxonomic import validation
 from estimators.taxonomic.dataset import ENOUGH_SPECIES
+from estimators.taxonomic.model import LogNormal
 from estimators.taxonomic.synonyms import has_one_name
 from estimators.taxonomic.trainer import Design, Test, Trainer
 from estimators.taxonomic.tree import level_of
@@ -47,6 +48,14 @@ class Trial:
         )
         shared = f" It leans {1 - self.weight:.0%} on that formula's median, which tests better."
         return text + (shared if self.weight < 1 else "")
+
+    def blend(self, own: LogNormal, rival_m: Floats) -> LogNormal:
+        """Weigh the model's predictions with the median that the rival formula gives."""
+        median, share = rival_m / ESTIMATORS[self.rival].times_median, self.weight
+        return LogNormal(
+            share * own.log_mean + (1 - share) * np.log(median),
+            np.sqrt(share * own.log_sd**2 + (1 - share) * self.rival_rmse_log**2),
+        )
 
 
 def run_trial(trainer: Trainer, designs: Sequence[Design], rank: str, rival: str) -> Trial | None:

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+import scipy
 
 from estimators.errors import FitError
 from estimators.published import ESTIMATORS
@@ -77,7 +77,7 @@ def errors_of_the_mean(training: Training, rank: str) -> Floats:
 
 def coverage(m: Floats, predicted: LogNormal, level: float = 0.95) -> float:
     """The share of values inside their central interval."""
-    reach = ndtri(0.5 + level / 2) * predicted.log_sd
+    reach = scipy.special.ndtri(0.5 + level / 2) * predicted.log_sd
     return float(np.mean(np.abs(np.log(m) - predicted.log_mean) <= reach))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from estimators.refit.sample import Floats
 from estimators.taxonomic.elimination import Problem, climb, means_by_level, reml_criterion
@@ -90,7 +90,7 @@ def estimate_variances(problem: Problem, layout: Layout, marks: Mapping[str, Flo
         values += (((points.T - centre) / log_sds) ** 2).sum(axis=1)
         return float(values[0]), (values[1:] - values[0]) / _STEP
 
-    best = minimize(
+    best = scipy.optimize.minimize(
         value_and_gradient, centre, jac=True, method="L-BFGS-B", options={"ftol": 1e-7}
     ).x
     noise = dict(zip(marks, np.exp(best[len(places) :]).tolist(), strict=True))

@@ -1,5 +1,7 @@
 """The command line: one module a topic, each a thin face on the use cases."""
 
+import atexit
+import gc
 import io
 import sys
 from importlib import import_module
@@ -110,6 +112,9 @@ def natmort() -> None:
 
 def main() -> None:
     """Run the `natmort` command."""
+    # By default Python looks for garbage so often that it takes a fifth of a command's time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     # On Windows, output sent to a file would otherwise be in a code page that lacks χ and ∞.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -14,6 +14,7 @@ from service.usecases.predictions import batch, single
 from service.usecases.predictions.batch import Batch, SheetRequest
 from service.usecases.predictions.requests import UNLISTED
 from service.usecases.predictions.single import Prediction, PredictionRequest
+from service.usecases.schema import rows_of
 
 _STOCKS_IN_A_TABLE = 200
 _FAILURES_SHOWN = 30
@@ -55,12 +56,12 @@ def _report(results: Batch, output: Output) -> None:
         common.write_download(results.as_json(), None)
         click.echo()
     elif output.path:
-        with common.working(f"Predicting for {results.header.total:,} stocks"):
-            output.write_csv(results.as_csv())
+        with common.progress_bars() as progress:
+            output.write_csv(results.as_csv(progress))
     elif output.as_csv or not sys.stdout.isatty() or results.header.total > _STOCKS_IN_A_TABLE:
         output.write_csv(results.as_csv())
     else:
-        rows = list(results.flat_rows())
+        rows = [row for table in results.tables() for row in rows_of(table)]
         for row in rows:
             row["warnings"] = " ".join(row["warnings"])
         names = (*_STOCK_COLUMNS[:3], *results.kept_columns.values(), *_STOCK_COLUMNS[3:])
@@ -71,9 +72,9 @@ def _report(results: Batch, output: Output) -> None:
     common.warn(f"row {each.row}: {each.message}" for each in results.left_out[:_FAILURES_SHOWN])
     if failed == total:
         raise click.ClickException("No row could be used.")
-    if len(results.without_m) == total:
+    if results.n_without_m == total:
         raise click.ClickException("No row gives an M. Give tmax, or k and linf_cm.")
-    if no_estimate := len(results.without_m) - failed:
+    if no_estimate := results.n_without_m - failed:
         common.warn([f"{no_estimate:,} of {total:,} rows have too few inputs for an M."])
     if failed:
         common.warn([f"{failed:,} of {total:,} rows have an error and no M."])

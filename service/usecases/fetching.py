@@ -9,12 +9,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import truststore
-from platformdirs import user_cache_path
 
 from db.errors import InvalidInputError, UnavailableError, listed
 from db.importers.pinned import THEN, PinnedFile
 from db.importers.published import checksum
 from estimators.refit.sample import Progress, no_progress
+from service.disk_cache import cache_folder
 from service.settings import Settings
 from service.usecases.schema import write_whole
 
@@ -51,7 +51,7 @@ def _found_in(folder: Path, wanted: Collection[PinnedFile]) -> Files:
 
 
 def _kept_folder() -> Path:
-    return user_cache_path("natmort", appauthor=False) / "downloads"
+    return cache_folder() / "downloads"
 
 
 def download_all(settings: Settings, wanted: Collection[PinnedFile], progress: Progress) -> Files:

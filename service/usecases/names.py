@@ -154,7 +154,7 @@ class Placements:
 
     def __init__(self, context: Context, revision: int, stocks: Iterable[object]) -> None:
         self._found: dict[tuple[str | None, ...], tuple[Placement, dict[str, NameMatch]]] = {}
-        wanted = [key for key in dict.fromkeys(map(_typed_names, stocks)) if any(key)]
+        wanted = [key for key in dict.fromkeys(map(typed_names, stocks)) if any(key)]
         if not wanted:
             return
         with context.reading(revision=revision) as snapshot:
@@ -168,21 +168,21 @@ class Placements:
 
     def placed(self, stock: Mapping[str, Any]) -> dict[str, Any]:
         """Give a stock the names to use in place of its own, and their `name_warnings`."""
-        if not (found := self._found.get(_typed_names(stock))):
+        if not (found := self._found.get(typed_names(stock))):
             return dict(stock)
         others = {name: value for name, value in stock.items() if name not in RANKS}
         # A release from before the checklists knew few fishes, and must answer as it did.
-        about = {"name_warnings": _warnings(found[0]), "presumed_fish": self._presumes_fish}
+        about = {"name_warnings": tuple(_warnings(found[0])), "presumed_fish": self._presumes_fish}
         return others | found[0].names | about
 
     def matches(self, stock: object) -> dict[str, NameMatch]:
         """Tell, by rank, what each of a stock's names was taken for."""
-        found = self._found.get(_typed_names(stock))
+        found = self._found.get(typed_names(stock))
         return found[1] if found else {}
 
 
-def _typed_names(stock: object) -> tuple[str | None, ...]:
-    """The stock may not have been validated yet."""
+def typed_names(stock: object) -> tuple[str | None, ...]:
+    """Give a stock's names by rank. It may not have been validated yet."""
     given = stock if isinstance(stock, Mapping) else {}
     texts = (given.get(rank) for rank in RANKS)
     return tuple(

@@ -1,27 +1,26 @@
-"""What predictions and the taxonomic model read from the database, all at one revision."""
+"""The predictor for one state of the database, which is made anew only if its data change."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
+from typing import TypeVar
 
-import pandas as pd
 from pydantic import Field
 
-from db.names.checklists import labels_in_force
-from db.records import queries
-from db.records.filters import Filter, Term
-from db.records.flags import FISH_CLASSES
-from db.versioning.snapshot import Snapshot
+from db.records.filters import Filter
 from estimators.predictor import Predictor
-from estimators.taxonomic.recorded import RECORDED_TRAITS
+from estimators.taxonomic.recommendation import Memory
 from estimators.taxonomy import Background
+from service import disk_cache
 from service.context import Context
+from service.usecases.learning_data import LearningData, digest_of, learning_data
 from service.usecases.names import Placements
 from service.usecases.schema import Reply
-from service.usecases.selection import select_from
 
+T = TypeVar("T")
 # These are as large as the database, so only the present state and a few releases are kept.
 _STATES_KEPT = 4
+_KEY = ("reference data",)
 _ADVICE = "Run `natmort import then2015` to measure the errors of the estimators from tmax."
 
 
@@ -40,62 +39,58 @@ class EvidenceSummary(Reply):
 class ReferenceData:
     predictor: Predictor
     summary: EvidenceSummary
+    data: LearningData
 
 
 def reference_data(context: Context, release: str | None) -> ReferenceData:
     """Read the records and studies that predictions learn from, now or at a release."""
+    state = Filter(release=release)
 
     def read() -> ReferenceData:
+        earlier: ReferenceData | None = context.last_cached(_KEY, state)
         with context.reading(release) as snapshot:
-            selection = select_from(snapshot, Filter(), include=["duplicates"])
-            background = read_background(snapshot)
-            records = _placed(snapshot, selection.frame)
+            data = learning_data(snapshot, earlier.data if earlier else None)
+        records = data.records
         summary = EvidenceSummary(
-            n_records=len(records),
-            n_species=records["group"].nunique(),
-            release=selection.release,
-            revision=selection.revision,
-            data_hash=selection.data_hash,
-            advice=None if "then2015" in selection.compilations_held else _ADVICE,
+            n_records=len(records.table),
+            n_species=records.table["group"].nunique(),
+            release=release,
+            revision=data.revision,
+            data_hash=records.data_hash,
+            advice=None if "then2015" in records.compilations_held else _ADVICE,
         )
-        return ReferenceData(Predictor(records, background), summary)
+        is_same = (
+            earlier and earlier.data.records is records and earlier.data.studies is data.studies
+        )
+        return ReferenceData(
+            earlier.predictor if earlier and is_same else _predictor(data), summary, data
+        )
 
-    return context.cached(("reference data",), Filter(release=release), read, _STATES_KEPT)
+    return context.cached(_KEY, state, read, _STATES_KEPT)
+
+
+def _predictor(data: LearningData) -> Predictor:
+    """What the taxonomic model learns is kept on disk, under the very data that it came from."""
+    records_digest = cache(lambda: digest_of(data.records.table))
+
+    def from_studies(key: object, learn: Callable[[], T]) -> T:
+        return disk_cache.remembered((data.studies.digest, key), learn)
+
+    def from_all(key: object, learn: Callable[[], T]) -> T:
+        return from_studies((records_digest(), key), learn)
+
+    return Predictor(data.records.table, data.background, Memory(from_studies, from_all))
 
 
 def background_at(context: Context, revision: int) -> Background:
     """Read the background for a refit whose records were selected at this revision."""
 
     def read() -> Background:
+        present: ReferenceData | None = context.last_cached(_KEY, Filter())
         with context.reading(revision=revision) as snapshot:
-            return read_background(snapshot)
+            return learning_data(snapshot, present.data if present else None).background
 
     return context.cached(("background",), Filter(revision=revision), read, _STATES_KEPT)
-
-
-def read_background(snapshot: Snapshot) -> Background:
-    """Read the studies of wild fishes that give no M, and every maximum age of a wild animal."""
-    studies = queries.life_history_frame(snapshot, RECORDED_TRAITS)
-    with_age = Filter((Term("tmax", "isnull", (False,)),))
-    records = queries.frame(snapshot, with_age, ["species", "tmax", "environment"])
-    studies, records = (each[each["environment"] != "captive"] for each in (studies, records))
-    ages: dict[str, list[float]] = defaultdict(list)
-    for aged in (studies[studies["tmax"].notna()], records):
-        for species, tmax in zip(aged["species"], aged["tmax"], strict=True):
-            ages[species].append(tmax)
-    if labels_in_force(snapshot):
-        studies = studies[studies["class"].isin(FISH_CLASSES)]
-    return Background(studies, dict(ages))
-
-
-def _placed(snapshot: Snapshot, records: pd.DataFrame) -> pd.DataFrame:
-    """A species of unknown class is not taken for a fish.
-
-    A state from before the checklists had no means to tell, and must answer as it did.
-    """
-    if not labels_in_force(snapshot):
-        return records
-    return records[records["class"].notna()].reset_index(drop=True)
 
 
 def reference_for(

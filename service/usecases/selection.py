@@ -40,6 +40,11 @@ _HASHED_NUMBERS = (
     *("m", "tmax", "tmat", "k", "t0", "linf_cm", "winf_g", "lmat_cm", "length_cm", "weight_g"),
     *("age", "temperature_c", "gsi", "lw_a", "lw_b", "n_effective", "tc"),
 )
+# What `select_from` itself needs, unless the filter asks for one record of each study.
+SELECTING_COLUMNS = (
+    *("id", "compilation", "species", "form", "method_kind", "environment", "quality", "flags"),
+    *("same_measurement", "preference", *_HASHED_TEXT[1:], *_HASHED_NUMBERS),
+)
 
 
 class LeftOut(Reply):
@@ -71,11 +76,12 @@ def select_from(
     needs: Sequence[str] = (),
     include: Collection[str] = (),
     positive: Sequence[str] = (),
+    columns: Sequence[str] = FIT_COLUMNS,
 ) -> Selection:
     """Select the usable records with M and each field of `needs`, above zero if in `positive`."""
     expanded, core_name = wanted.expanded(snapshot), core.name_in(snapshot)
     left_out: list[LeftOut] = []
-    frame = _matching(snapshot, wanted, core_name, left_out)
+    frame = _matching(snapshot, wanted, core_name, left_out, columns)
     exclusions = [*_unsound(snapshot, frame), *gaps(frame, needs, positive)]
     frame = leave_out(frame, exclusions, left_out, include)
     repeats = frame["same_measurement"].notna() & frame.duplicated("same_measurement")
@@ -109,13 +115,17 @@ def select_from(
 
 
 def _matching(
-    snapshot: Snapshot, wanted: Filter, core_name: str | None, left_out: list[LeftOut]
+    snapshot: Snapshot,
+    wanted: Filter,
+    core_name: str | None,
+    left_out: list[LeftOut],
+    columns: Sequence[str],
 ) -> pd.DataFrame:
     """Read the records that pass the filter. Those that `core` leaves out go to `left_out`."""
     others = tuple(name for name in wanted.subsets if name != core_name)
     rest = replace(wanted, subsets=others).expanded(snapshot)
     rest = Filter(rest.terms, without_juveniles=rest.without_juveniles)
-    frame = queries.frame(snapshot, rest, FIT_COLUMNS)
+    frame = queries.frame(snapshot, rest, columns)
     for code, keeps, reason in core.CONDITIONS if others != wanted.subsets else ():
         if not keeps.one_per_study:
             kept = queries.frame(snapshot, rest.narrowed(keeps), ["id"])["id"]

@@ -16,7 +16,7 @@ from estimators.taxonomic.tree import lineages_in
 from estimators.taxonomic.validation import Split, Verdict, validation_table
 from estimators.warnings import CodedWarning
 from service.context import Context
-from service.usecases.reference_data import read_background
+from service.usecases.learning_data import learning_data
 from service.usecases.schema import AsOf, Reply, WithWarnings, rows_of
 from service.usecases.selection import select_from
 
@@ -79,7 +79,7 @@ def validate(context: Context, request: AsOf, progress: Progress = no_progress) 
         common = select_from(snapshot, Filter(subsets=("then2015_paper",)), list(TRAITS)).frame
         fishbase = select_from(snapshot, Filter.from_query("compilation=fishbase")).frame
         everything = select_from(snapshot, Filter(), include=["duplicates"]).frame
-        studies = read_background(snapshot).studies
+        studies = learning_data(snapshot).background.studies
     unseen = fishbase[~same_species(lineages_in(fishbase), lineages_in(then))]
     adults = adult_fishes(everything[everything["class"].notna()])
     from_lengths = unseen["method"].isin(KINDS["lengths"][1])

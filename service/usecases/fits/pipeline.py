@@ -168,7 +168,7 @@ def placements_for(
 def predicted(fit: Fit, stocks: Sequence[Stock], level: float, places: Placements) -> pd.DataFrame:
     """Tabulate M for stocks that have been checked, with the warnings about their names first."""
     placed = [places.placed(stock) for stock in stocks]
-    about_names = [stock.pop("name_warnings", []) for stock in placed]
+    about_names = [list(stock.pop("name_warnings", ())) for stock in placed]
     found = prediction.predict(fit, pd.DataFrame(placed, index=range(len(placed))), level)
     found["warnings"] = [
         own + other for own, other in zip(about_names, found["warnings"], strict=True)

@@ -1,47 +1,44 @@
 """Many stocks at once. Results are made and sent a block at a time, so memory stays flat."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Annotated, Any
 
+import numpy as np
 import pandas as pd
-from pydantic import ConfigDict, Field, SkipValidation
+from pydantic import Field, SkipValidation
 
 from db.engine.database import batches
-from db.errors import Fault, InvalidInputError
+from db.errors import Fault
+from db.exports.csv_output import csv_of_tables
 from db.spreadsheets import ReadOptions
 from db.spreadsheets.reading import Reading
-from db.validation import validated
+from estimators.advice import Advice
+from estimators.advice_table import AdviceTable, table_of
 from estimators.errors import InputError
 from estimators.predictor import Predictor, with_candidates
 from estimators.published.accuracy import Accuracy
-from estimators.published.inputs import SPREAD_FIELDS
 from estimators.published.propagation import DRAWS
+from estimators.refit.sample import Progress, no_progress
+from estimators.taxonomic import TAXONOMIC
 from estimators.taxonomic.tree import TREE_RANKS
 from service.context import Context
 from service.usecases.names import Placements, lowest_name, scientific_names
 from service.usecases.predictions import sheet
-from service.usecases.predictions.requests import Choice, Simulation, StockInputs
-from service.usecases.predictions.sheet import Entry
+from service.usecases.predictions.entries import Entries, NamedStock
+from service.usecases.predictions.requests import Choice, Simulation
 from service.usecases.predictions.single import StockPrediction, summarise
 from service.usecases.reference_data import EvidenceSummary, reference_for
-from service.usecases.schema import Download, Reply, csv_download, rows_of
+from service.usecases.schema import Download, Reply
 from service.usecases.sheets import output_names, reading_text
 
-_BLOCK = 1000
-_SPREADS = frozenset(SPREAD_FIELDS)
-_TAXA = frozenset(TREE_RANKS)
+_STOCKS_IN_FULL = 1000
+_ESTIMATES_AT_ONCE = 200_000
 _CSV_COLUMNS = ("row", "name", "species", "recommended", "m", "low", "high", "log_sd")
 _CSV_NOTES = ("derived", "warnings", "error")
 _OTHER_KEYS = ("advice", "kept", "names", "taxon")
-_PER_ESTIMATOR = ("", "_low", "_high", "_notes")
+_PER_ESTIMATOR = {"m": "", "low": "_low", "high": "_high", "notes": "_notes"}
 _NO_RESULTS = StockPrediction(recommended=None, items=[], skipped=[], derived=[], warnings=[])
-
-
-class NamedStock(StockInputs):
-    model_config = ConfigDict(coerce_numbers_to_str=True)
-
-    name: str | None = Field(None, max_length=500, description="Returned with the result.")
 
 
 class BatchOptions(Simulation):
@@ -94,52 +91,90 @@ class BatchPrediction(BatchHeader):
 
 @dataclass
 class Batch:
-    """Results that are computed as they are read, once. Reading them adds to the three lists."""
+    """Results that are computed as they are read, once. Reading them adds to the two tallies."""
 
     header: BatchHeader
     chosen: Choice
-    rows: Iterator[dict[str, Any]]  # as `Predictor.predict` gives them, with row, name and species
+    entries: Entries
+    predictor: Predictor
+    places: Placements
     failures: list[Fault] = field(default_factory=list)
-    left_out: list[Fault] = field(default_factory=list)  # cells that cost only themselves
-    without_m: list[int] = field(default_factory=list)
+    n_without_m: int = 0
     kept_columns: dict[str, str] = field(default_factory=dict)  # each header's name in a table
 
-    def tally(self, entry: Entry, row: dict[str, Any]) -> None:
-        """Note whatever a stock that has just been computed lacks."""
-        if row["error"]:
-            self.failures.append(Fault(str(row["error"]), row["error"].field, entry.row))
-        self.left_out += [Fault(text, row=entry.row) for text in entry.warnings]
-        if row["m"] is None and not self._results(row).items:
-            self.without_m.append(entry.row)
-
-    def _results(self, row: dict[str, Any]) -> StockPrediction:
-        return summarise(row["advice"], self.chosen) if row["advice"] else _NO_RESULTS
-
     @property
-    def stocks(self) -> Iterator[BatchItem]:
-        for row in self.rows:
-            names = {key: row[key] for key in ("row", "name", "species", "names", "taxon", "kept")}
-            error = row["error"] and RowError(message=str(row["error"]), field=row["error"].field)
-            yield BatchItem(**vars(self._results(row)) | names, error=error)
+    def left_out(self) -> list[Fault]:
+        """The cells that cost only themselves."""
+        found = sorted(self.entries.left_out.items())
+        return [Fault(text, row=self.entries.rows[at]) for at, texts in found for text in texts]
 
     @property
     def estimator_columns(self) -> list[str]:
-        return [name + suffix for name in self.header.estimators for suffix in _PER_ESTIMATOR]
+        return [name + end for name in self.header.estimators for end in _PER_ESTIMATOR.values()]
 
-    def flat_rows(self) -> Iterator[dict[str, Any]]:
-        """Give a row for each stock: the recommendation, then the `estimator_columns`."""
-        for row in self.rows:
-            results = self._results(row)
-            row["derived"] = [f"{each.field} = {each.value:.4g}" for each in results.derived]
-            row |= {name: row["kept"][header] for header, name in self.kept_columns.items()}
-            row["error"] = row["error"] and str(row["error"])
-            row["warnings"] = row["warnings"] or []
-            for item in results.items:
-                cells = (item.m, item.low, item.high, item.warnings)
-                row.update(
-                    zip((item.estimator + end for end in _PER_ESTIMATOR), cells, strict=True)
-                )
-            yield row | {f"{each.estimator}_notes": each.reason for each in results.skipped}
+    def _blocks(self, size: int) -> Iterator[tuple[range, pd.DataFrame]]:
+        for start in range(0, self.header.total, size):
+            block = range(start, min(start + size, self.header.total))
+            yield block, self.entries.placed(block, self.places)
+
+    def _failed(self, at: int, error: InputError) -> RowError:
+        error = self.entries.errors.get(at, error)
+        self.failures.append(Fault(str(error), error.field, self.entries.rows[at]))
+        return RowError(message=str(error), field=error.field)
+
+    @property
+    def stocks(self) -> Iterator[BatchItem]:
+        for block, stocks in self._blocks(_STOCKS_IN_FULL):
+            found = self.predictor.advise_each(stocks, self.chosen.published, self.header.seed)
+            labels = self.entries.labels(block)
+            for at, advice, *own in zip(block, found, *labels.values(), strict=True):
+                yield self._item(at, advice, dict(zip(labels, own, strict=True)))
+
+    def _item(self, at: int, advice: Advice | InputError, labels: dict[str, Any]) -> BatchItem:
+        if isinstance(advice, InputError):
+            results, taxon, error = _NO_RESULTS, None, self._failed(at, advice)
+        else:
+            advice.warnings.extend(self.entries.left_out.get(at, ()))
+            results, taxon, error = summarise(advice, self.chosen), _taxon(advice), None
+        self.n_without_m += not (results.recommended or results.items)
+        names = self.places.matches(self.entries.typed_at(at))
+        kept = {header: cells[at] for header, cells in self.entries.kept.items()}
+        return BatchItem(
+            **vars(results) | labels | {"names": names}, taxon=taxon, kept=kept, error=error
+        )
+
+    def tables(self) -> Iterator[pd.DataFrame]:
+        """Give a row for each stock, in blocks: the recommendation, then the `estimator_columns`.
+
+        Warnings, notes and derived inputs are tuples of texts.
+        """
+        size = _ESTIMATES_AT_ONCE // len(with_candidates(self.chosen.published))
+        for block, stocks in self._blocks(size):
+            advice = self.predictor.predict(stocks, self.chosen.published, self.header.seed)
+            yield self._table(block, advice)
+
+    def _table(self, block: range, advice: AdviceTable) -> pd.DataFrame:
+        columns = {name: each.to_numpy(copy=True) for name, each in advice.recommended().items()}
+        errors, warnings = columns["error"], columns["warnings"]
+        for at in filter(block.__contains__, self.entries.left_out):
+            if not errors[own := at - block.start]:
+                warnings[own] = tuple(dict.fromkeys([*self.entries.left_out[at], *warnings[own]]))
+        for own in np.flatnonzero(errors).tolist():
+            errors[own] = self._failed(block[own], errors[own]).message
+        without_m = np.isnan(columns["m"])
+        for name in self.header.estimators:
+            found = advice.estimates(name)
+            columns |= {name + end: found[part].to_numpy() for part, end in _PER_ESTIMATOR.items()}
+            without_m &= np.isnan(columns[name])
+        self.n_without_m += int(without_m.sum())
+        if (notes := columns.get(f"{TAXONOMIC}_notes")) is not None:
+            is_shown = advice.column(lambda a: TAXONOMIC in self.chosen.ids(a.stock.names_a_taxon))
+            columns[f"{TAXONOMIC}_notes"] = np.where(is_shown, notes, np.array(None))
+        texts = self.entries.labels(block)
+        for header, name in self.kept_columns.items():
+            texts[name] = self.entries.kept[header][block.start : block.stop]
+        columns |= {name: np.array(each, dtype=object) for name, each in texts.items()}
+        return table_of(columns | {"taxon": advice.column(_taxon)})
 
     def as_json(self) -> Download:
         """Give the text of a `BatchPrediction`, in pieces."""
@@ -152,22 +187,31 @@ class Batch:
 
         return Download("predictions.json", "application/json", chunks())
 
-    def as_csv(self) -> Download:
-        """Give the `flat_rows` as CSV. The first says, under `reading`, how a sheet was read."""
+    def as_csv(self, progress: Progress = no_progress) -> Download:
+        """Give the `tables` as CSV. The first row says, under `reading`, how a sheet was read."""
+        reading = self.header.reading
         columns = [*_CSV_COLUMNS, *_CSV_NOTES, *self.estimator_columns, "taxon"]
-        columns += self.kept_columns.values()
-        if not self.header.reading:
-            return csv_download("predictions.csv", columns, self.flat_rows())
-        first = {"reading": reading_text(self.header.reading, self.header.notes)}
-        rows = (row if at else row | first for at, row in enumerate(self.flat_rows()))
-        return csv_download("predictions.csv", [*columns, "reading"], rows)
+        columns += [*self.kept_columns.values(), *(["reading"] if reading else [])]
+
+        def tables() -> Iterator[pd.DataFrame]:
+            said, done = reading_text(reading, self.header.notes), 0
+            for table in self.tables():
+                first = pd.Series([said, *[""] * (len(table) - 1)], name="reading")
+                yield pd.concat([table, first], axis="columns")
+                said, done = "", done + len(table)
+                progress("Predicting", done, self.header.total)
+
+        return Download("predictions.csv", "text/csv", csv_of_tables(columns, tables()))
+
+
+def _taxon(advice: Advice) -> str | None:
+    return lowest_name(advice.stock.taxonomy)
 
 
 def predict_many(context: Context, request: BatchRequest) -> Batch:
     """Predict M for each stock of a list."""
     context.limits.check("rows", len(request.stocks), "stocks")
-    stocks: Sequence[object] = request.stocks
-    return _batch(context, request, lambda: (Entry(i, s) for i, s in enumerate(stocks, start=1)))
+    return _batch(context, request, Entries.of(request.stocks))
 
 
 def predict_sheet(context: Context, request: SheetRequest, data: bytes | pd.DataFrame) -> Batch:
@@ -176,7 +220,7 @@ def predict_sheet(context: Context, request: SheetRequest, data: bytes | pd.Data
     table = sheet.with_species_from_names(
         table, request, lambda names: scientific_names(context, request.release, names)
     )
-    batch = _batch(context, request, lambda: (sheet.entry_of(r, table, kept) for r in table.rows))
+    batch = _batch(context, request, sheet.entries_of(table, kept))
     batch.header.notes, batch.header.reading = list(table.notes), table.reading
     batch.kept_columns = output_names(
         kept, (*_CSV_COLUMNS, *_CSV_NOTES, *_OTHER_KEYS, *batch.estimator_columns)
@@ -184,72 +228,19 @@ def predict_sheet(context: Context, request: SheetRequest, data: bytes | pd.Data
     return batch
 
 
-def _batch(
-    context: Context, options: BatchOptions, entries: Callable[[], Iterable[Entry]]
-) -> Batch:
+def _batch(context: Context, options: BatchOptions, entries: Entries) -> Batch:
     """Whatever refuses the whole request does so here, before any result is sent."""
     chosen = Choice.of(options.estimator, default="headline")
-    kinds = [(_has_any(each.data, _SPREADS), _has_any(each.data, _TAXA)) for each in entries()]
-    simulated = [has_spread for has_spread, _ in kinds]
-    context.limits.check("resampled_records", sum(simulated) * DRAWS, "stocks")
-    reference, places = reference_for(context, options.release, (each.data for each in entries()))
+    context.limits.check("resampled_records", entries.n_uncertain * DRAWS, "stocks")
+    taxa = list(entries.taxa())
+    reference, places = reference_for(context, options.release, taxa)
     predictor = reference.predictor
     header = BatchHeader(
-        total=len(simulated),
-        estimators=chosen.ids(any(has_taxon for _, has_taxon in kinds)),
+        total=len(entries.rows),
+        estimators=chosen.ids(any(each.get(rank) for each in taxa for rank in TREE_RANKS)),
         accuracy=predictor.evidence.of(each.id for each in with_candidates(chosen.published)),
         evidence=reference.summary,
         seed=options.seed,
         notes=[],
     )
-
-    def rows() -> Iterator[dict[str, Any]]:
-        for block in batches(entries(), _BLOCK):
-            results = _predict_block(predictor, places, block, chosen, options.seed)
-            for entry, row in zip(block, results, strict=True):
-                batch.tally(entry, row)
-                yield row
-
-    batch = Batch(header, chosen, rows())
-    return batch
-
-
-def _has_any(data: object, names: frozenset[str]) -> bool:
-    return isinstance(data, dict) and any(data[name] is not None for name in names & set(data))
-
-
-def _predict_block(
-    predictor: Predictor, places: Placements, entries: Sequence[Entry], chosen: Choice, seed: int
-) -> Iterator[dict[str, Any]]:
-    checked = [_checked(entry) for entry in entries]
-    stocks = pd.DataFrame(
-        [places.placed(each) if isinstance(each, dict) else {} for each in checked]
-    )
-    results = rows_of(predictor.predict(stocks, chosen.published, seed))
-    for entry, stock, row in zip(entries, checked, results, strict=True):
-        data = entry.data if isinstance(entry.data, dict) else {}
-        row |= {key: _text(data.get(key)) for key in ("name", "species")}
-        row["names"] = places.matches(data)
-        row["taxon"] = lowest_name(row["advice"].stock.taxonomy) if row["advice"] else None
-        if isinstance(stock, InputError):
-            row["error"] = stock
-        if entry.warnings and row["advice"]:
-            row["advice"].warnings.extend(entry.warnings)
-            row["warnings"] = list(dict.fromkeys([*entry.warnings, *row["warnings"]]))
-        yield row | {"row": entry.row, "kept": entry.kept}
-
-
-def _checked(entry: Entry) -> dict[str, Any] | InputError:
-    if fault := entry.fault:
-        return InputError(str(Fault(fault.message, fault.field)), fault.field)
-    try:
-        return validated(NamedStock, entry.data).model_dump(exclude_none=True)
-    except InvalidInputError as error:
-        return InputError(_text(str(error)) or "", _text(error.field))
-
-
-def _text(value: object) -> str | None:
-    """Text from a stock that may have failed validation, made fit to send back."""
-    if not isinstance(value, str | int | float):
-        return None
-    return str(value)[:500].encode("utf-8", "replace").decode()
+    return Batch(header, chosen, entries, predictor, places)

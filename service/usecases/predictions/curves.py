@@ -9,11 +9,11 @@ from pydantic import Field
 
 from db.errors import InvalidInputError
 from estimators import at_age
+from estimators.advice import NO_INPUT
 from estimators.at_age import Curve, GrowthPath, Point, Reference, age_range
 from estimators.errors import InputError
 from estimators.model_inputs import LORENZEN, ModelInput
 from estimators.names import name_of
-from estimators.predictor import NO_INPUT
 from estimators.published import Estimator
 from estimators.published.prediction import ONLY_A_SHAPE, Stock, with_midpoints
 from estimators.published.results import Derived, Skipped

@@ -7,8 +7,8 @@ from typing import Any
 from pydantic import Field
 
 from db.errors import InvalidInputError
+from estimators.advice import estimates_named
 from estimators.names import FIT, OWN, name_of
-from estimators.predictor import estimates_named
 from estimators.priors import SENSITIVITY_QUANTILES, Mixture, Prior
 from estimators.published import ESTIMATORS, max_age
 from estimators.published.accuracy import Accuracy

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field, create_model
 
@@ -16,14 +16,17 @@ from estimators.taxonomy import RANKS
 from service.usecases.schema import AsOf
 
 DEFAULT_SEED = 1
+LONGEST_TAXON = 200
 Sex = Literal["female", "male"]
 SEXES: tuple[Sex, ...] = ("female", "male")
 LIFE_HISTORY = tuple(name for name in INPUTS if name not in SIZE_FIELDS)
 ESTIMATOR_SETS = {"all": tuple(ESTIMATORS), "headline": HEADLINE, "recommended": ()}
 
 
+HabitatName = Literal["demersal", "benthopelagic", "pelagic", "reef"]
+HABITATS = get_args(HabitatName)
 Habitat = Annotated[
-    Literal["demersal", "benthopelagic", "pelagic", "reef"] | None,
+    HabitatName | None,
     BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text),
 ]
 
@@ -52,7 +55,9 @@ def _spreads(inputs: Iterable[str]) -> dict[str, Any]:
 
 
 def _taxon() -> dict[str, Any]:
-    fields = {rank: _optional(str, f"The stock's {rank}.", max_length=200) for rank in RANKS}
+    fields = {
+        rank: _optional(str, f"The stock's {rank}.", max_length=LONGEST_TAXON) for rank in RANKS
+    }
     return fields | {"habitat": (Habitat, Field(None, description="Where the stock lives."))}
 
 

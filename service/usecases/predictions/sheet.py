@@ -1,7 +1,8 @@
 """Stocks from a user's spreadsheet."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -11,9 +12,11 @@ from db.spreadsheets import Column, Limits, ReadOptions, Row, Table, standard_co
 from db.spreadsheets.columns import column_for
 from db.spreadsheets.unread import refuse_possible_inputs
 from db.vocabulary import TERMS
-from estimators.published.inputs import INPUTS, SPREAD_FIELDS
+from estimators.published.inputs import INPUTS, NUMBER_FIELDS, SPREAD_FIELDS
 from estimators.taxonomy import RANKS, TAXON_FIELDS
 from estimators.warnings import CodedWarning
+from service.usecases.predictions.entries import Entries, Entry, is_unfit_text
+from service.usecases.predictions.requests import HABITATS
 from service.usecases.sheets import headers_named, read_sheet
 
 # What the recommendation rests on: the first of these sets that a stock has.
@@ -38,17 +41,6 @@ COLUMNS = (
 )
 
 
-@dataclass(frozen=True)
-class Entry:
-    """One stock as JSON would give it, with what stops it or was left out of it."""
-
-    row: int
-    data: object
-    fault: Fault | None = None
-    warnings: Sequence[str] = ()
-    kept: dict[str, str] = field(default_factory=dict)
-
-
 def read_stocks(
     data: bytes | pd.DataFrame, options: ReadOptions, keep: Sequence[str], limits: Limits
 ) -> tuple[Table, list[str]]:
@@ -71,25 +63,50 @@ def with_species_from_names(
     header = table.fields.get("name")
     if header is None or header in options.columns or not table.fields.keys().isdisjoint(RANKS[:2]):
         return table
-    names = {name for row in table.rows if (name := row.text("name"))}
+    names = set(filter(None, table.rows.texts("name")))
     placed = scientific(names)
     if not placed:
         return table
     # Among scientific names, another is likely misspelt, and must be questioned as a species is.
     is_mostly = 2 * len(placed) > len(names)
     placed = names if is_mostly else placed
-    rows = [
-        replace(row, values={**row.values, "species": row.values["name"]})
-        if row.text("name") in placed
-        else row
-        for row in table.rows
-    ]
+    values = table.rows.values
+    species = [each if each and each.text in placed else None for each in values["name"]]
+    rows = replace(table.rows, values={**values, "species": species})
     which = "as most are scientific names" if is_mostly else "where it holds a scientific name"
     note = f"Read {quoted(header)} as species too, {which}."
-    return replace(table, rows=tuple(rows), notes=(*table.notes, note))
+    return replace(table, rows=rows, notes=(*table.notes, note))
 
 
-def entry_of(row: Row, table: Table, kept: Sequence[str]) -> Entry:
+def entries_of(table: Table, kept: Sequence[str]) -> Entries:
+    """Take a sheet's stocks a column at a time. Only the rows that need it are looked at alone."""
+    rows = table.rows
+    numbers = {name: rows.numbers(name) for name in NUMBER_FIELDS if name in rows.values}
+    texts = {
+        name: rows.texts(name) for name in (*TAXON_FIELDS, "name", "id") if name in rows.values
+    }
+    if ids := texts.pop("id", None):
+        texts["name"] = [name or id_ for name, id_ in zip(texts.get("name", ids), ids, strict=True)]
+    odd = rows.faults.keys() | rows.with_ranges()
+    for name, column in texts.items():
+        is_unfit = _is_unknown_habitat if name == "habitat" else partial(is_unfit_text, name)
+        if unfit := {text for text in set(column) if text and is_unfit(text)}:
+            odd |= {at for at, text in enumerate(column) if text in unfit}
+    if habitats := texts.get("habitat"):
+        terms = {text: text and term_for("habitat", text) for text in set(habitats)}
+        texts["habitat"] = [terms[text] for text in habitats]
+    cells = {header: list(map(str.strip, rows.printed(header))) for header in kept}
+    entries = Entries(rows.row_numbers, numbers, texts, cells)
+    for at in sorted(odd):
+        entries.put(at, _entry_of(rows.row(at), table))
+    return entries
+
+
+def _is_unknown_habitat(text: str) -> bool:
+    return term_for("habitat", text) not in HABITATS
+
+
+def _entry_of(row: Row, table: Table) -> Entry:
     """Make a stock of a row. A cell such as 20-30 is a range.
 
     A cell that cannot be read is left out with a warning, unless the recommendation needs it.
@@ -115,8 +132,7 @@ def entry_of(row: Row, table: Table, kept: Sequence[str]) -> Entry:
         for each in left_out
     ]
     data = {"name": stock.pop("id", None)} | stock
-    cells = {header: row.cells[header].strip() for header in kept}
-    return Entry(row.number, data, faults[0] if faults else None, warnings, cells)
+    return Entry(data, faults[0] if faults else None, warnings)
 
 
 def _needed_headers(row: Row, table: Table) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
-from estimators.predictor import Advice
+from estimators.advice import Advice
 from estimators.published import max_age
 from estimators.published.accuracy import Accuracy
 from estimators.published.recommendation import Recommendation, StudyChoice, compare_studies

@@ -1,0 +1,156 @@
+"""Reading what predictions learn from. A part is read again only if a change has touched it."""
+
+import hashlib
+from collections import defaultdict
+from dataclasses import dataclass
+
+import pandas as pd
+
+from db import schema
+from db.names.checklists import labels_in_force
+from db.records import queries
+from db.records.filters import Filter, Term
+from db.records.flags import FISH_CLASSES
+from db.versioning.history import has_changed
+from db.versioning.snapshot import Snapshot
+from db.vocabulary import HIGHER_RANKS
+from db.vocabulary.fields import FIELDS
+from estimators.predictor import RECORD_COLUMNS
+from estimators.taxonomic.recorded import RECORDED_TRAITS
+from estimators.taxonomy import Background
+from service import disk_cache
+from service.usecases.selection import SELECTING_COLUMNS, select_from
+
+_READ = [name for name in dict.fromkeys((*SELECTING_COLUMNS, *RECORD_COLUMNS)) if name in FIELDS]
+_READ.append("preference")
+# What `queries.life_history_frame` joins to a study. A new one of these changes no study.
+_BEHIND_STUDIES = (
+    (schema.population, ("species_id", "environment", "locality")),
+    (schema.species, ("name", *HIGHER_RANKS)),
+    (schema.source, ("label",)),
+    (schema.compilation, ("name",)),
+)
+
+
+@dataclass(frozen=True)
+class Studies:
+    """The studies of wild fishes that give no M, and the maximum ages in those of any animal."""
+
+    table: pd.DataFrame
+    ages: dict[str, list[float]]
+    digest: str
+
+
+@dataclass(frozen=True)
+class Records:
+    """The usable records, and the maximum ages in every record of a wild animal."""
+
+    table: pd.DataFrame
+    ages: dict[str, list[float]]
+    data_hash: str
+    compilations_held: frozenset[str]
+
+
+@dataclass(frozen=True)
+class LearningData:
+    revision: int
+    stamp: str
+    checklists: list[int]
+    studies: Studies
+    records: Records
+
+    @property
+    def background(self) -> Background:
+        ages = self.studies.ages
+        joined = {name: ages.get(name, []) + own for name, own in self.records.ages.items()}
+        return Background(self.studies.table, ages | joined)
+
+
+def learning_data(snapshot: Snapshot, earlier: LearningData | None = None) -> LearningData:
+    """Read this state, with as much as still holds of `earlier` or of another process's reading."""
+    key = ("learning data", str(snapshot.connection.engine.url), snapshot.release)
+    checklists = list(labels_in_force(snapshot))
+
+    def leads_here(data: LearningData | None) -> bool:
+        """After a restore, the same revision number may stand for other data."""
+        if not data or data.checklists != checklists or data.revision > snapshot.revision:
+            return False
+        return Snapshot(snapshot.connection, data.revision).stamp() == data.stamp
+
+    is_first = not leads_here(earlier)
+    if is_first and not leads_here(earlier := disk_cache.load(key)):
+        earlier = None
+    keeps_studies = earlier and not _studies_changed(snapshot, earlier.revision)
+    keeps_records = earlier and not _records_changed(snapshot, earlier.revision)
+    data = LearningData(
+        snapshot.revision,
+        snapshot.stamp(),
+        checklists,
+        earlier.studies if earlier and keeps_studies else _read_studies(snapshot, checklists),
+        earlier.records if earlier and keeps_records else _read_records(snapshot, checklists),
+    )
+    # Records are quick to read, so a running server does not save them after every edit.
+    if not keeps_studies or (is_first and not keeps_records):
+        disk_cache.save(key, data)
+    return data
+
+
+def _studies_changed(snapshot: Snapshot, since: int) -> bool:
+    values = schema.life_history
+    return since < snapshot.revision and (
+        has_changed(snapshot, values, since, values.content_columns, or_added=True)
+        or any(
+            has_changed(snapshot, k, since, names, or_added=False) for k, names in _BEHIND_STUDIES
+        )
+    )
+
+
+def _records_changed(snapshot: Snapshot, since: int) -> bool:
+    watched = (
+        (schema.record, [*_READ, "retracted"]),
+        (schema.assessment, ["estimate_id", "verdict"]),
+        (schema.compilation, ["name"]),
+    )
+    return since < snapshot.revision and any(
+        has_changed(snapshot, kind, since, names, or_added=True) for kind, names in watched
+    )
+
+
+def _read_studies(snapshot: Snapshot, checklists: list[int]) -> Studies:
+    studies = queries.life_history_frame(snapshot, RECORDED_TRAITS)
+    ages = _ages(studies)
+    studies = studies[studies["environment"] != "captive"]
+    if checklists:
+        studies = studies[studies["class"].isin(FISH_CLASSES)]
+    return Studies(studies, ages, digest_of(studies))
+
+
+def _read_records(snapshot: Snapshot, checklists: list[int]) -> Records:
+    selection = select_from(snapshot, Filter(), include=["duplicates"], columns=_READ)
+    table = selection.frame
+    # A species of unknown class is not taken for a fish. A state from before the checklists had
+    # no means to tell, and must answer as it did.
+    if checklists:
+        table = table[table["class"].notna()].reset_index(drop=True)
+    with_age = Filter((Term("tmax", "isnull", (False,)),))
+    ages = _ages(queries.frame(snapshot, with_age, ["species", "tmax", "environment"]))
+    table = table[[name for name in RECORD_COLUMNS if name in table]]
+    return Records(table, ages, selection.data_hash, selection.compilations_held)
+
+
+def _ages(table: pd.DataFrame) -> dict[str, list[float]]:
+    ages = defaultdict(list)
+    aged = table[table["tmax"].notna() & (table["environment"] != "captive")]
+    for species, tmax in zip(aged["species"].tolist(), aged["tmax"].tolist(), strict=True):
+        ages[species].append(tmax)
+    return dict(ages)
+
+
+def digest_of(table: pd.DataFrame) -> str:
+    """Hash everything in a table."""
+    digest = hashlib.sha256()
+    for name, column in table.items():
+        is_float = column.dtype.kind == "f"
+        digest.update(repr((name, len(column))).encode())
+        digest.update(column.to_numpy().tobytes() if is_float else ascii(column.tolist()).encode())
+    return digest.hexdigest()
