@@ -8,6 +8,7 @@ It fails on a 5xx, a dropped connection or a lost write.
 """
 
 import argparse
+import re
 import sys
 import tempfile
 import time
@@ -24,6 +25,7 @@ from service.usecases.schema import Upload
 from tests.databases import Databases
 
 _LOG_LINES = 100  # of the server's warnings and errors
+_IS_TROUBLE = re.compile(r"WARNING|ERROR|CRITICAL|Traceback|^ +File |Error")
 
 
 def fill(url: str, records: int) -> str:
@@ -68,7 +70,7 @@ def main() -> int:
                 report(tally, time.monotonic() - began)
                 lost = lost_writes(server.port, tally)
             lines = server.log.read_text(encoding="utf-8").splitlines()
-            print(*[line for line in lines if "INFO" not in line][1:][:_LOG_LINES], sep="\n")
+            print(*[line for line in lines if _IS_TROUBLE.search(line)][:_LOG_LINES], sep="\n")
         finally:
             databases.drop_all()
     failed = sum(count for status, count in tally.statuses().items() if not 0 < status < 500)

@@ -21,7 +21,9 @@ _FAULTS_SHOWN = 50
 class Request(BaseModel):
     """What a user sends. Unknown names are refused, since a misspelt option must not be ignored."""
 
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, str_strip_whitespace=True)
+    model_config = ConfigDict(
+        extra="forbid", allow_inf_nan=False, str_strip_whitespace=True, defer_build=True
+    )
 
     @field_validator("*", mode="wrap")
     @classmethod

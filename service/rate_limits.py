@@ -31,6 +31,7 @@ P = ParamSpec("P")
 _RETRY_WHEN_BUSY_S = 5
 _CONCURRENT_LIMITS = ("costly_in_hand", "downloads_at_once")
 _THREADS_FOR_READS = 8
+_READS_AT_ONCE, _READ_WAITS_S = 2, 1.0
 _SMALL_DOWNLOAD_BYTES = 500_000
 
 
@@ -42,6 +43,7 @@ class _Limiter:
         self._slots = {name: Semaphore(getattr(limits, name)) for name in _CONCURRENT_LIMITS}
         self._turns = Semaphore(limits.costly_at_once)
         self.chunk_lock = Lock()
+        self.reads = Semaphore(_READS_AT_ONCE)
 
     def check_rate(self, name: str, *, count: bool) -> None:
         """Refuse a client that has used up the limit called `name`."""
@@ -108,6 +110,23 @@ def costly(view: Callable[P, ResponseReturnValue]) -> Callable[P, Response]:
         limiter.check_rate("costly_per_minute", count=True)
         with limiter.slot("costly_in_hand"), limiter.turn():
             return make_response(view(*args, **kwargs))
+
+    return limited
+
+
+def in_turn(view: Callable[P, Response]) -> Callable[P, Response]:
+    """Make quick reads take turns, though none waits long for one and none is refused.
+
+    Python runs one thread at a time. Among dozens of reads, a write would wait for all of them
+    after each of its queries, and hold up the other writers meanwhile.
+    """
+
+    @wraps(view)
+    def limited(*args: P.args, **kwargs: P.kwargs) -> Response:
+        with ExitStack() as held:
+            if (reads := _limiter().reads).acquire(timeout=_READ_WAITS_S):
+                held.callback(reads.release)
+            return view(*args, **kwargs)
 
     return limited
 

@@ -9,6 +9,8 @@ from db.names.species import Naming
 from db.spreadsheets import Table
 from db.vocabulary.fields import FIELDS, text_fault
 
+_LONGEST_PRINTED = 100_000
+
 
 @dataclass(frozen=True, slots=True)
 class Citation:
@@ -131,8 +133,14 @@ def _causes(row: RecordRow, needs_m: bool) -> Iterator[tuple[str, str | None]]:
                 yield qualifier, FIELDS[qualifier].fault(term)
         if value.source:
             yield from _source_causes(name, value.source)
-    for header, cell in (row.printed or {}).items():
-        yield header, text_fault(header + cell, longest=100_000)
+    yield from _printed_causes(row.printed or {})
+
+
+def _printed_causes(printed: dict[str, str]) -> Iterator[tuple[str, str | None]]:
+    # Nearly every row passes as a whole, and needs no look at each cell.
+    if text_fault("".join([*printed, *printed.values()]), _LONGEST_PRINTED):
+        for header, cell in printed.items():
+            yield header, text_fault(header + cell, _LONGEST_PRINTED)
 
 
 def field_causes(fields: dict[str, Any]) -> Iterator[tuple[str, str | None]]:

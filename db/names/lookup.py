@@ -91,6 +91,13 @@ class Lookup:
         self.load_species(every)
         self._parents["genus"].load(genera)
 
+    def load_higher(self, names: Iterable[str]) -> None:
+        """Read at once what will be asked about many families, orders and classes."""
+        names = set(names)
+        self._by_key.load(map(search_key, names))
+        for parents in self._parents.values():
+            parents.load(names)
+
     def load_species(self, names: Iterable[str]) -> None:
         """Read at once the stored `species` of many names."""
         self._species.load(map(fold, names))

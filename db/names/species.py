@@ -99,6 +99,9 @@ def find_or_add(revision: Revision, given: dict[str, Row], naming: Naming) -> Re
     """
     resolver, resolved = Resolver(revision, suggests=bool(naming.advice)), Resolved()
     resolver.expect([naming.meaning_of(printed) for printed in given])
+    resolver.lookup.load_higher(
+        name for stated in given.values() for rank in _STATED_RANKS if (name := stated.get(rank))
+    )
     species: dict[str, Row] = {}  # by folded name
     owners, spellings, questions = {}, [], []
     for printed, stated in given.items():

@@ -3,8 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
@@ -136,13 +138,19 @@ def frame(snapshot: Snapshot, wanted: Filter, columns: Sequence[str]) -> pd.Data
     """The matching records in order of id. Unknown numbers are NaN and unknown text is None."""
     query = matching(snapshot, wanted, *(_record.c[name] for name in columns))
     rows = snapshot.connection.execute(query.order_by(_record.c.id)).all()
-    return _typed(pd.DataFrame(rows, columns=list(columns), dtype=object))
+    return _typed(columns, rows)
 
 
-def _typed(table: pd.DataFrame) -> pd.DataFrame:
-    numbers = {name: float for name in table if name in FIELDS and FIELDS[name].kind == "number"}
-    ids = {name: "int64" for name in ("id", "species_id", "preference") if name in table}
-    return table.astype({**numbers, **ids})
+def _typed(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> pd.DataFrame:
+    columns: dict[str, Any] = {}
+    for name, values in zip(names, zip(*rows, strict=True) if rows else repeat(()), strict=False):
+        if name in ("id", "species_id", "preference"):
+            columns[name] = np.array(values, dtype=np.int64)
+        elif name in FIELDS and FIELDS[name].kind == "number":
+            columns[name] = np.array(values, dtype=float)
+        else:
+            columns[name] = pd.Series(np.fromiter(values, object, len(values)), dtype=object)
+    return pd.DataFrame(columns)
 
 
 def life_history_frame(snapshot: Snapshot, parameters: Sequence[str] = PARAMETERS) -> pd.DataFrame:
@@ -180,7 +188,7 @@ def life_history_frame(snapshot: Snapshot, parameters: Sequence[str] = PARAMETER
     )
     result = snapshot.connection.execute(query)
     names = [str(name) for name in result.keys()]  # noqa: SIM118 (a result is no dict)
-    frame = pd.DataFrame(result.all(), columns=names, dtype=object)
+    frame = _typed(names, result.all())
     labels = _names_by_id(snapshot, schema.source, "label")
     compilations = frame.pop("compilation_id").map(
         _names_by_id(snapshot, schema.compilation, "name")
@@ -189,7 +197,7 @@ def life_history_frame(snapshot: Snapshot, parameters: Sequence[str] = PARAMETER
         column: frame.pop(column).map(labels).astype(object).fillna(compilations)
         for column in (f"{name}_source" for name in parameters)
     }
-    return _typed(frame).assign(**sources)
+    return frame.assign(**sources)
 
 
 def _names_by_id(snapshot: Snapshot, kind: schema.Versioned, column: str) -> dict[int, str]:

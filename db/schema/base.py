@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -90,8 +91,14 @@ class Versioned:
 
     def at(self, revision: int) -> sa.ColumnElement[bool]:
         """Make the condition for the rows that hold at a revision."""
-        ended = self.c.valid_to
-        return sa.and_(self.c.valid_from <= revision, sa.or_(ended.is_(None), ended > revision))
+        return _held_at(self.versions, revision)
+
+
+@lru_cache(maxsize=256)
+def _held_at(versions: sa.Table, revision: int) -> sa.ColumnElement[bool]:
+    """Building this takes longer than many a query that uses it."""
+    ended = versions.c.valid_to
+    return sa.and_(versions.c.valid_from <= revision, sa.or_(ended.is_(None), ended > revision))
 
 
 def versioned(name: str, *columns: sa.Column[Any], same_id_as: str | None = None) -> Versioned:

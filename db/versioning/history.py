@@ -1,15 +1,15 @@
 """What differs between two states, and how one thing came to be as it is."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cache
 from typing import Any, Literal, NamedTuple
 
 import sqlalchemy as sa
 from pydantic import BaseModel, Field
 
 from db import schema
-from db.engine.database import batches, fetch, stream
+from db.engine.database import batches, count, fetch, stream
 from db.schema import Row, Versioned
 from db.versioning.snapshot import Snapshot
 
@@ -90,10 +90,7 @@ def differences(
 ) -> Iterator[Pair]:
     """Each thing of one kind that differs between two revisions, given in either order."""
     earlier, later = (Snapshot(connection, number) for number in sorted((before, after)))
-    newer = later.select(kind).where(kind.c.valid_from > earlier.revision).order_by(kind.c.id)
-    if kind is schema.life_history:
-        newer = newer.where(kind.c.estimate_id.is_(None))  # the others show in their records
-    for batch in batches(stream(connection, newer)):
+    for batch in batches(stream(connection, _newer(later, kind, earlier.revision))):
         older = earlier.by_id(kind, (row["id"] for row in batch))
         for row in batch:
             old = older.get(row["id"])
@@ -120,11 +117,44 @@ def summarise(pairs: Iterable[Pair], limit: int, offset: int = 0) -> Differences
 
 
 def changes_in(
-    connection: sa.Connection, revision: int, limit: int, offset: int = 0
+    connection: sa.Connection,
+    revision: int,
+    limit: int,
+    offset: int = 0,
+    touched: Collection[Versioned] = _REVIEWED,
 ) -> Differences:
-    """What one revision did, as a reviewer would want to see it."""
-    pairs = (differences(connection, kind, revision - 1, revision) for kind in _REVIEWED)
-    return summarise(chain.from_iterable(pairs), limit, offset)
+    """What one revision did, as a reviewer would want to see it. It `touched` only these kinds."""
+    found = Differences(records={}, total=0, items=[])
+    for kind in filter(touched.__contains__, _REVIEWED):
+        room = limit - len(found.items)
+        # An import adds values by the ten thousand, and past the page they need only be counted.
+        if (
+            not room
+            and kind is schema.life_history
+            and not has_ended(connection, kind, revision - 1, revision)
+        ):
+            found.total += count(
+                connection, _newer(Snapshot(connection, revision), kind, revision - 1)
+            )
+            continue
+        pairs = differences(connection, kind, revision - 1, revision)
+        part = summarise(pairs, room, max(offset - found.total, 0))
+        found.records |= part.records
+        found.total += part.total
+        found.items += part.items
+    return found
+
+
+def has_ended(connection: sa.Connection, kind: Versioned, before: int, after: int) -> bool:
+    """Tell whether anything of one kind was changed or removed between two revisions."""
+    ended = sa.select(kind.c.id).where(kind.c.valid_to > before, kind.c.valid_to <= after)
+    return connection.scalar(ended.limit(1)) is not None
+
+
+def _newer(later: Snapshot, kind: Versioned, since: int) -> sa.Select[*tuple[Any, ...]]:
+    newer = later.select(kind).where(kind.c.valid_from > since).order_by(kind.c.id)
+    # The values of an estimate show in its record.
+    return newer.where(kind.c.estimate_id.is_(None)) if kind is schema.life_history else newer
 
 
 def history_of(snapshot: Snapshot, kind: Versioned, row_id: int) -> list[tuple[Row, Difference]]:
@@ -149,17 +179,24 @@ def _known(value: object) -> object:
 def has_changed(
     snapshot: Snapshot, kind: Versioned, since: int, columns: Sequence[str], *, or_added: bool
 ) -> bool:
-    """Tell whether anything of one kind has other values in these columns than at that revision."""
+    """Tell whether anything of one kind has had other values in these columns since a revision."""
+    query = _first_change(kind, tuple(columns), or_added)
+    return snapshot.connection.scalar(query, {"since": since, "now": snapshot.revision}) is not None
+
+
+@cache
+def _first_change(kind: Versioned, columns: tuple[str, ...], or_added: bool) -> sa.Select[int]:
     old, new = kind.versions.alias(), kind.c
+    since, now = sa.bindparam("since", type_=sa.Integer), sa.bindparam("now", type_=sa.Integer)
     held = sa.and_(old.c.id == new.id, old.c.valid_from <= since, old.c.valid_to > since)
     differs = sa.or_(*(old.c[name].is_distinct_from(new[name]) for name in columns))
     query = (
-        snapshot.select(kind, new.id)
+        sa.select(new.id)
         .select_from(kind.versions.join(old, held, isouter=or_added))
-        .where(new.valid_from > since, sa.or_(old.c.id.is_(None), differs))
+        .where(new.valid_from > since, new.valid_from <= now, sa.or_(old.c.id.is_(None), differs))
     )
     if kind is schema.life_history:
         # A value of an estimate shows in its record.
         was_a_study = sa.and_(old.c.id.is_not(None), old.c.estimate_id.is_(None))
         query = query.where(sa.or_(new.estimate_id.is_(None), was_a_study))
-    return snapshot.connection.scalar(query.limit(1)) is not None
+    return query.limit(1)

@@ -34,6 +34,7 @@ class Revision(Snapshot):
         self.action = action
         self.signature = signature
         self.changed = False
+        self.touched: set[Versioned] = set()
         self.reverts: int | None = None
         self._added: dict[Versioned, set[int]] = defaultdict(set)
         self._updated: dict[Versioned, set[int]] = defaultdict(set)
@@ -117,6 +118,7 @@ class Revision(Snapshot):
         if not ids:
             return
         self.record()
+        self.touched.add(kind)
         live = sa.and_(kind.c.id.in_(ids), kind.c.valid_to.is_(None))
         # A state made earlier in this same revision was never visible to anyone.
         unseen = kind.c.valid_from == self.revision
@@ -126,6 +128,7 @@ class Revision(Snapshot):
     def _insert(self, kind: Versioned, rows: list[Row]) -> None:
         if rows:
             self.record()
+            self.touched.add(kind)
             validity = {"valid_from": self.revision, "valid_to": None}
             insert_many(self.connection, kind.versions, (row | validity for row in rows))
 

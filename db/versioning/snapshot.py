@@ -12,6 +12,8 @@ from db.errors import InvalidInputError, NotFoundError
 from db.schema import Row, Versioned
 from db.vocabulary.fields import LARGEST_ID, is_identifier
 
+_LATEST = sa.select(sa.func.max(schema.revision.c.id))
+
 
 @dataclass
 class Snapshot:
@@ -74,7 +76,7 @@ def _any_of(column: sa.Column[Any], ascending: list[Any]) -> sa.ColumnElement[bo
 
 def latest_revision(connection: sa.Connection) -> int:
     """Give the number of the newest revision, or 0 for an empty database."""
-    return int(connection.scalar(sa.select(sa.func.max(schema.revision.c.id))) or 0)
+    return int(connection.scalar(_LATEST) or 0)
 
 
 def release_named(connection: sa.Connection, name: str) -> Row:

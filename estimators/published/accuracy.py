@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Literal
 
 import numpy as np
@@ -64,9 +64,9 @@ class Evidence:
 
     def __init__(self, records: pd.DataFrame) -> None:
         labels = records.reindex(columns=["group", "compilation", "same_measurement"])
-        self._groups = pd.factorize(labels["group"])[0]
+        self._groups = pd.factorize(labels["group"], use_na_sentinel=False)[0]
         self._links = pd.factorize(labels["same_measurement"])[0]
-        self._compilations = pd.Categorical(labels["compilation"])
+        self._from = cache(lambda names: labels["compilation"].isin(names).to_numpy())
         scorer = Scorer(records, derived=True)
         adult = ~scorer.juveniles()
         self._errors = {
@@ -104,8 +104,10 @@ class Evidence:
 
     def _weights(self, rows: Mask) -> tuple[Array, int]:
         """Weights that sum to one, shared equally between species, and the number of species."""
-        _, index, counts = np.unique(self._groups[rows], return_inverse=True, return_counts=True)
-        return 1 / (counts[index] * len(counts)), len(counts)
+        groups = self._groups[rows]
+        counts = np.bincount(groups)
+        n_species = int(np.count_nonzero(counts))
+        return 1 / (counts[groups] * n_species), n_species
 
     def _measure(
         self, estimator: Estimator, among: Mask | bool = True
@@ -119,7 +121,7 @@ class Evidence:
             measured = MeasuredError(
                 n_records=len(errors),
                 n_species=n_species,
-                in_sample=int(self._compilations.isin(estimator.trained_on)[rows].sum()),
+                in_sample=int(self._from(estimator.trained_on)[rows].sum()),
                 bias=float(weights @ errors),
                 rmse_log=float(np.sqrt(weights @ errors**2)),
             )

@@ -1,8 +1,11 @@
 """Scoring published formulas on records of M, and which records a score may use."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 
+from estimators.kinds import Kinds
 from estimators.published.derivations import derive
 from estimators.published.estimator import LARGEST_M, SMALLEST_M, Array, Estimator
 from estimators.published.inputs import INPUTS, Mask
@@ -20,7 +23,11 @@ class Scorer:
     """
 
     def __init__(self, records: pd.DataFrame, derived: bool = False) -> None:
-        self._words = records.reindex(columns=[*TAXON_FIELDS, "life_stage"])
+        words = records.reindex(columns=[*TAXON_FIELDS, "life_stage"])
+        self._words = {
+            n: each.to_numpy(object, copy=True, na_value="") for n, each in words.items()
+        }
+        self._codes = cache(lambda rank: pd.factorize(self._words[rank])[0])
         columns = columns_of(records, ("m", *INPUTS))
         self._columns = derive(columns)[0] if derived else columns
         self._members: dict[Taxa, Mask] = {}
@@ -28,7 +35,7 @@ class Scorer:
     def predicted(self, estimator: Estimator) -> Array:
         """Give the formula's M for each record, or NaN where it gives no positive M."""
         if estimator.is_shape:
-            return np.full(len(self._words), np.nan)
+            return np.full(len(self._columns["m"]), np.nan)
         return estimator.evaluate(self._columns)
 
     def errors(self, estimator: Estimator, taxa: Taxa = ANY) -> Array:
@@ -46,19 +53,19 @@ class Scorer:
         """Tell which records are known to belong to `taxa`."""
         if taxa not in self._members:
             # Asked once for each combination of the ranks that matter, not once for each record.
-            ranks = list({"class", *taxa.within, *taxa.outside})
-            combination = self._words.groupby(ranks, dropna=False).ngroup().to_numpy(dtype=int)
-            _, first, index = np.unique(combination, return_index=True, return_inverse=True)
-            answers = [
-                taxa.includes({rank: row[rank] for rank in ranks if isinstance(row[rank], str)})
-                for row in self._words[ranks].iloc[first].to_dict("records")
-            ]
-            self._members[taxa] = np.array([each is True for each in answers], dtype=bool)[index]
+            ranks = {"class", *taxa.within, *taxa.outside}
+            kinds = Kinds(len(self._columns["m"]), map(self._codes, ranks))
+            names = (
+                {r: self._words[r][row] for r in ranks if self._words[r][row]}
+                for row in kinds.first
+            )
+            answers = [taxa.includes(each) is True for each in names]
+            self._members[taxa] = np.array(answers, dtype=bool)[kinds.codes]
         return self._members[taxa]
 
     def juveniles(self) -> Mask:
         """Tell which records are of juveniles: so labelled, or of fish below half of Linf."""
-        labelled = (self._words["life_stage"] == "juvenile").to_numpy(dtype=bool, na_value=False)
+        labelled = self._words["life_stage"] == "juvenile"
         small = self._columns["length_cm"] < JUVENILE_LENGTH_FRACTION * self._columns["linf_cm"]
         return np.asarray(labelled | small)
 

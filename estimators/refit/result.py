@@ -100,8 +100,12 @@ class FitResult:
             dict(zip(names, each.tolist(), strict=True)) if np.isfinite(each).all() else None
             for each in self._influence.without[rows]
         ]
-        return self.sample.records.iloc[rows][["id", "species"]].assign(
-            cooks_distance=np.where(np.isfinite(distance), distance, np.nan), without=without
+        return (
+            self.sample.records[["id", "species"]]
+            .iloc[rows]
+            .assign(
+                cooks_distance=np.where(np.isfinite(distance), distance, np.nan), without=without
+            )
         )
 
     def typical_stock(self) -> dict[str, float | str]:

@@ -26,14 +26,14 @@ def no_progress(stage: str, done: int, total: int) -> None:
 
 def columns_of(frame: pd.DataFrame, fields: Iterable[str]) -> dict[str, NDArray[Any]]:
     """Numbers as floats with NaN for unknown, text as objects with "" for unknown."""
-    fields = list(dict.fromkeys(fields))
-    wanted = frame.reindex(columns=fields)
-    return {
-        field: wanted[field].to_numpy(dtype=object, na_value="", copy=True)
-        if field in TEXT_FIELDS
-        else wanted[field].to_numpy(dtype=float, na_value=np.nan)
-        for field in fields
-    }
+    return {field: _column_of(frame, field) for field in fields}
+
+
+def _column_of(frame: pd.DataFrame, field: str) -> NDArray[Any]:
+    kind, unknown = (object, "") if field in TEXT_FIELDS else (float, np.nan)
+    if field not in frame:
+        return np.full(len(frame), unknown, dtype=kind)
+    return frame[field].to_numpy(dtype=kind, na_value=unknown, copy=kind is object)
 
 
 @dataclass(frozen=True)

@@ -77,7 +77,7 @@ class Training:
                 f"has {len(self.m):,}."
             )
         tree = Tree.of(self.lineages)
-        self._require_species(len(tree.names[-1]), "the selection has")
+        self.require_species(len(tree.names[-1]))
         columns = predictor_columns(self.traits, self.usual, self.lineages, self.values)
         return Problem(tree, np.column_stack([columns, np.log(self.m)]), 1 + len(self.traits))
 
@@ -86,9 +86,10 @@ class Training:
         nodes = self.problem.tree.nodes
         pairs = np.unique(np.column_stack([nodes[level_of(rank)], nodes[-1]]), axis=0)
         left = len(pairs) - int(np.bincount(pairs[:, 0]).max())
-        self._require_species(left, f"holding out one {rank} leaves")
+        self.require_species(left, f"holding out one {rank} leaves")
 
-    def _require_species(self, found: int, situation: str) -> None:
+    def require_species(self, found: int, situation: str = "the selection has") -> None:
+        """Refuse to fit these traits to so few species."""
         needed = 1 + len(self.traits) + SPARE_SPECIES
         if found < needed:
             having = f" with {', '.join(self.traits)}" if self.traits else ""

@@ -18,7 +18,7 @@ import scipy
 
 from estimators.errors import FitError
 from estimators.refit.sample import Floats, Integers
-from estimators.taxonomic.tree import LEVELS, Tree
+from estimators.taxonomic.tree import LEVELS, Tree, summing
 
 _SMALLEST_PIVOT = 1e-8
 _SMALLEST_SUM_OF_SQUARES = 1e-12
@@ -87,16 +87,16 @@ def climb(problem: Problem, ratios: Floats) -> list[Level]:
         evidence = Evidence(products * weights[:, None, None], log_variance)
     levels: list[Level] = []
     for level in reversed(range(LEVELS)):
-        total = problem.tree.totals[level]
-        below = Evidence(
-            *(
-                (total @ part.reshape(len(part), -1)).reshape(-1, *part.shape[1:])
-                for part in evidence
-            )
-        )
+        below = _summed(problem.tree.totals[level], evidence)
         evidence, steps = _eliminate(below, ratios[level])
         levels.insert(0, Level(below, evidence, steps))
     return levels
+
+
+def _summed(total: "scipy.sparse.csr_array", evidence: Evidence) -> Evidence:
+    return Evidence(
+        *((total @ part.reshape(len(part), -1)).reshape(-1, *part.shape[1:]) for part in evidence)
+    )
 
 
 def _eliminate(evidence: Evidence, ratios: Floats) -> tuple[Evidence, list[Step]]:
@@ -168,9 +168,20 @@ def without_own_taxon(
 ) -> tuple[Floats, Floats, Floats]:
     """Each record's predicted mean and variance, and the REML criterion, [record, setting].
 
-    All three are those of a refit without the record's taxon at `held_level`. Only the path
-    from that taxon to the root changes, so only that is worked again. `noise` is the variance of
-    each predicted record's own error, as a ratio like the others.
+    All three are those of a refit without the record's taxon at `held_level`. `noise` is the
+    variance of each predicted record's own error, as a ratio like the others.
+    """
+    own_folds = np.arange(len(problem.tree.names[held_level]))
+    return without_own_fold(problem, ratios, held_level, own_folds, noise)
+
+
+def without_own_fold(
+    problem: Problem, ratios: Floats, held_level: int, folds: Integers, noise: Floats | float = 1.0
+) -> tuple[Floats, Floats, Floats]:
+    """As `without_own_taxon`, but all taxa of a fold are held out together.
+
+    `folds` numbers them from 0, for each taxon at `held_level`. Only the paths from a fold's taxa
+    to the root change, so only those are worked again.
     """
     tree = problem.tree
     levels = climb(problem, ratios)
@@ -184,7 +195,11 @@ def without_own_taxon(
     path: Integers = np.arange(len(tree.names[held_level]))
     change = Evidence(*(-part for part in levels[held_level].above))
     for level in reversed(range(held_level)):
-        path = tree.parents[level + 1][path]
+        # Paths of one fold that meet go on as one.
+        width = len(tree.names[level])
+        met, joined = np.unique(folds * width + tree.parents[level + 1][path], return_inverse=True)
+        (folds, path), owner = np.divmod(met, width), joined[owner]
+        change = _summed(summing(joined, len(met)), change)
         below = Evidence(*(a[path] + b for a, b in zip(levels[level].below, change, strict=True)))
         above, steps = _eliminate(below, ratios[level])
         for column, row, gain in steps:

@@ -24,7 +24,7 @@ from estimators.taxonomic.synonyms import possible_synonyms
 from estimators.taxonomic.trainer import Design, Test, Trainer, designs_for, stocks_by_design
 from estimators.taxonomic.traits import TRAITS, relatives_help
 from estimators.taxonomic.tree import TREE_RANKS, Lineage, lineages_in
-from estimators.taxonomic.validation import coverage, leave_out, log_means_without
+from estimators.taxonomic.validation import coverage, leave_out, log_means_in_folds
 from estimators.warnings import CodedWarning
 
 if TYPE_CHECKING:
@@ -172,10 +172,8 @@ class TaxonomicFit(Fit):
         for done, (traits, rows) in enumerate(groups.items(), 1):
             training, known = self.dataset.training(traits), self.dataset.rows(traits)
             for predicted, assigned in zip(log_m, folds, strict=True):
-                for fold in np.unique(assigned[rows]):
-                    held = np.flatnonzero(assigned[known] == fold)
-                    wanted = np.isin(known[held], rows)
-                    predicted[known[held][wanted]] = log_means_without(training, held)[wanted]
+                wanted = np.isin(known, rows)
+                predicted[known[wanted]] = log_means_in_folds(training, assigned[known])[wanted]
             progress("Cross-validation", done, len(groups))
         return log_m
 
@@ -266,7 +264,7 @@ class RecordedFit(TaxonomicFit):
         assert self._trainer
         return self._trainer.held_out(list(self.designs), records, Test())
 
-    def _log_means_without(self, held: Integers) -> Floats:
+    def _log_means_in_folds(self, held: Integers) -> Floats:
         records = self.dataset.records
         rest = Dataset(records.drop(index=records.index[held]), pd.DataFrame())
         fit = RecordedFit.trained(self.model, Trainer(rest, self.recorded))
@@ -278,7 +276,7 @@ class RecordedFit(TaxonomicFit):
         log_m = np.full(folds.shape, np.nan)
         for predicted, assigned in zip(log_m, folds, strict=True):
             for done, fold in enumerate(every := np.unique(assigned), 1):
-                predicted[assigned == fold] = self._log_means_without(
+                predicted[assigned == fold] = self._log_means_in_folds(
                     np.flatnonzero(assigned == fold)
                 )
                 progress("Cross-validation", done, len(every))

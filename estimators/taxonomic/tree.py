@@ -70,13 +70,26 @@ class Tree:
         for level in range(1, LEVELS):
             parents[level][nodes[level]] = nodes[level - 1]
         totals = [
-            scipy.sparse.csr_array(
-                (np.ones(len(owner)), (owner, np.arange(len(owner)))),
-                shape=(len(level), len(owner)),
-            )
+            summing(owner, len(level))
             for level, owner in zip(names, [*parents[1:], nodes[-1]], strict=True)
         ]
         return cls(names, parents, nodes, totals)
+
+
+def summing(owner: Integers, owners: int) -> "scipy.sparse.csr_array":
+    """Make the matrix that sums the rows of each owner."""
+    starts = np.concatenate([[0], np.cumsum(np.bincount(owner, minlength=owners))])
+    members = np.argsort(owner, kind="stable")
+    return scipy.sparse.csr_array((np.ones(len(owner)), members, starts), (owners, len(owner)))
+
+
+def agree_on_parents(lineages: Sequence[Lineage]) -> bool:
+    """Tell whether each taxon has the same higher taxa wherever it is named."""
+    for rank in range(1, len(TREE_RANKS)):
+        named = {lineage[: rank + 1] for lineage in lineages if lineage[rank]}
+        if len(named) > len({each[rank] for each in named}):
+            return False
+    return True
 
 
 def _nested_names(lineages: Sequence[Lineage]) -> list[list[str]]:
@@ -169,23 +182,26 @@ class TaxonIndex:
 
     @cached_property
     def _taxa(self) -> dict[int, Taxon]:
-        members: dict[int, list[int]] = {}
-        for species in np.argsort(-np.array(self.records), kind="stable").tolist():
-            for node in self.paths[self._starts[-1] + species].tolist():
-                members.setdefault(node, []).append(species)
-        return {
-            node: Taxon(
-                rank,
-                name,
-                sum(self.records[species] for species in members[node]),
-                len(members[node]),
-                tuple(self.names[-1][species] for species in members[node][:SPECIES_NAMED]),
+        return {}
+
+    def _taxon(self, node: int, level: int) -> Taxon:
+        if node not in self._taxa:
+            below = np.flatnonzero(self.paths[self._starts[-1] :, level] == node).tolist()
+            members = sorted(below, key=lambda species: -self.records[species])
+            self._taxa[node] = Taxon(
+                TREE_RANKS[level - 1],
+                self.names[level][node - self._starts[level]],
+                sum(self.records[species] for species in members),
+                len(members),
+                tuple(self.names[-1][species] for species in members[:SPECIES_NAMED]),
             )
-            for rank, numbers in zip(TREE_RANKS, self._numbers, strict=True)
-            for name, node in numbers.items()
-        }
+        return self._taxa[node]
 
     def taxa(self, lineage: Lineage) -> list[Taxon]:
         """The stock's taxa that have records, the closest first."""
-        path = dict.fromkeys(reversed(self.paths[self.node(lineage)].tolist()))
-        return [self._taxa[node] for node in path if node in self._taxa]
+        path = enumerate(dict.fromkeys(self.paths[self.node(lineage)].tolist()))
+        return [
+            self._taxon(node, level)
+            for level, node in reversed(list(path))
+            if level and is_named(self.names[level][node - self._starts[level]])
+        ]

@@ -19,7 +19,7 @@ from estimators.taxonomic.model import LogNormal
 from estimators.taxonomic.synonyms import has_one_name
 from estimators.taxonomic.trainer import Design, Test, Trainer, designs_for
 from estimators.taxonomic.traits import relatives_help
-from estimators.taxonomic.tree import TaxonIndex, level_of
+from estimators.taxonomic.tree import TaxonIndex, agree_on_parents, level_of
 
 Verdict = Literal["win", "tie", "loss"]
 THE_MEAN = "mean"
@@ -52,7 +52,27 @@ def leave_out(training: Training, rank: str = "species") -> LogNormal:
     return LogNormal(mean, np.sqrt(variance))
 
 
-def log_means_without(training: Training, held: Integers) -> Floats:
+def log_means_in_folds(training: Training, folds: Integers) -> Floats:
+    """ln M of each record, from a refit to the other folds. A species must lie in one fold."""
+    problem, ratios, folds = training.problem, training.settings.ratios, pd.factorize(folds)[0]
+    found = np.empty(len(folds))
+    if not agree_on_parents(training.lineages):
+        # Each fold then has a classification of its own.
+        for fold in np.unique(folds):
+            found[folds == fold] = _log_means_without(training, np.flatnonzero(folds == fold))
+        return found
+    of_species = np.zeros(len(problem.tree.names[-1]), dtype=np.intp)
+    of_species[problem.tree.nodes[-1]] = folds
+    training.require_species(len(of_species) - int(np.bincount(of_species).max()))
+    batches = [
+        elimination.without_own_fold(problem, ratios[..., part], level_of("species"), of_species)
+        for part in problem.batches(ratios.shape[-1])
+    ]
+    means, _, criteria = (np.hstack(parts) for parts in zip(*batches, strict=True))
+    return np.asarray((elimination.weights_of(criteria) * means).sum(axis=1))
+
+
+def _log_means_without(training: Training, held: Integers) -> Floats:
     """ln M of the records `held`, from a refit to the rest. It skips the costly variances."""
     problem = training.rows(np.setdiff1d(np.arange(len(training.m)), held)).problem
     ratios = training.settings.ratios

@@ -169,7 +169,9 @@ def _answer(declared: Route, path_parts: dict[str, object]) -> Response:
     is_large = declared.takes_body and arguments.receive() > _LARGE_BODY_BYTES
     # A small file may unpack to a large one.
     is_large = is_large or bool(declared.files and arguments.is_form())
-    respond = rate_limits.costly(_respond) if declared.costly or is_large else _respond
+    respond = rate_limits.in_turn(_respond) if declared.method == "GET" else _respond
+    if declared.costly or is_large:
+        respond = rate_limits.costly(_respond)
     response = respond(declared, context, given)
     return _with_etag(response, tag) if tag else response
 

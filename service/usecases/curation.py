@@ -112,7 +112,9 @@ def apply(
         revision=revision.revision if revision.changed else None,
         id=added,
         record=queries.with_ids(revision, [record_id])[0] if record_id else None,
-        changes=history.changes_in(connection, revision.revision, _DIFFERENCES_SHOWN),
+        changes=history.changes_in(
+            connection, revision.revision, _DIFFERENCES_SHOWN, touched=revision.touched
+        ),
         imported=result if isinstance(result, ImportSummary) else None,
         warnings=_warnings(revision),
         **dict(result) if isinstance(result, Remarks) else {},

@@ -11,7 +11,7 @@ from db.names.checklists import labels_in_force
 from db.records import queries
 from db.records.filters import Filter, Term
 from db.records.flags import FISH_CLASSES
-from db.versioning.history import has_changed
+from db.versioning.history import has_changed, has_ended
 from db.versioning.snapshot import Snapshot
 from db.vocabulary import HIGHER_RANKS
 from db.vocabulary.fields import FIELDS
@@ -111,8 +111,9 @@ def _records_changed(snapshot: Snapshot, since: int) -> bool:
         (schema.assessment, ["estimate_id", "verdict"]),
         (schema.compilation, ["name"]),
     )
-    return since < snapshot.revision and any(
-        has_changed(snapshot, kind, since, names, or_added=True) for kind, names in watched
+    return since < snapshot.revision and (
+        any(has_changed(snapshot, kind, since, names, or_added=True) for kind, names in watched)
+        or has_ended(snapshot.connection, schema.assessment, since, snapshot.revision)
     )
 
 

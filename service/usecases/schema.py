@@ -38,6 +38,7 @@ class Reply(BaseModel):
         json_schema_serialization_defaults_required=True,
         serialize_by_alias=True,
         validate_by_name=True,
+        defer_build=True,  # a command uses few of the models that it imports
     )
 
     def as_json(self) -> str:

@@ -141,8 +141,9 @@ def leave_out(
 ) -> pd.DataFrame:
     """Drop the records of each exclusion that is not in `include`, and add them to `left_out`."""
     for code, reason, unwanted in exclusions:
-        ids = frame["id"][unwanted.loc[frame.index]].tolist()
-        if ids and code not in include:
+        if code in include or not unwanted.to_numpy().any():
+            continue
+        if ids := frame["id"][unwanted.loc[frame.index]].tolist():
             left_out.append(LeftOut(code=code, reason=reason, count=len(ids), ids=ids[:_IDS_SHOWN]))
             frame = frame[~unwanted.loc[frame.index]]
     return frame
@@ -177,7 +178,8 @@ def _species_groups(frame: pd.DataFrame) -> "pd.Series[str]":
     """Forms count as species only where every selected record of the species names its form."""
     has_forms = ~frame["species"].isin(frame["species"][frame["form"].isna()])
     groups = frame["species"].copy()
-    groups[has_forms] += " (" + frame["form"][has_forms] + ")"
+    if has_forms.any():
+        groups[has_forms] += " (" + frame["form"][has_forms] + ")"
     return groups
 
 
@@ -185,7 +187,7 @@ def data_hash(frame: pd.DataFrame) -> str:
     """Hash the values that a fit can depend on, alike on every machine."""
     digest = hashlib.sha256()
     for name in _HASHED_TEXT:
-        digest.update("\x1f".join(text or "" for text in frame[name]).encode() + b"\x1e")
+        digest.update("\x1f".join(text or "" for text in frame[name].tolist()).encode() + b"\x1e")
     numbers = frame[list(_HASHED_NUMBERS)].to_numpy(dtype="<f8")
     # NaN has many bit patterns, and zero has two.
     digest.update(np.nan_to_num(numbers + 0.0, nan=-np.inf).tobytes(order="C"))
@@ -198,8 +200,7 @@ def _flag_warnings(frame: pd.DataFrame) -> Iterator[str]:
         yield CodedWarning("flagged_records", text, "class__isnull=false leaves them out.")
     flags = frame["flags"].dropna()
     for flag in ("not_a_fish", "source_retracted", "length_may_be_mm"):
-        flagged = frame.loc[flags.index[[flag in text for text in flags]]]
-        if len(flagged):
-            named = [f"{row.id} ({row.species})" for row in flagged[["id", "species"]].itertuples()]
+        if flagged := [row for row, text in flags.items() if flag in text]:
+            named = [f"{frame.at[row, 'id']} ({frame.at[row, 'species']})" for row in flagged]
             text = f"{TERMS['flags'][flag]}: record {listed(named, most=5)}."
             yield CodedWarning("flagged_records", text)

@@ -33,7 +33,8 @@ def read(file: ImportFile) -> Batch:
             "published. Save a table of your own as CSV, and use the format 'table'.",
             "format",
         )
-    names = None if file.taxa is None else taxa.read(file.taxa, file.limits)
+    codes = {published.text(cells, "SpecCode") for _, cells in table.rows}
+    names = None if file.taxa is None else taxa.read(file.taxa, file.limits, codes)
     rows, notes = tables.rows_of(kind, table, names)
     compilation = SEALIFEBASE if _is_sealifebase(file, rows) else FISHBASE
     if compilation is SEALIFEBASE:

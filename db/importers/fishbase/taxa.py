@@ -1,6 +1,6 @@
 """The species that each of FishBase's codes stands for."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from db.errors import InvalidInputError
 from db.importers.fishbase import files
@@ -13,8 +13,8 @@ MATCH_COLUMNS = ("SpecCode", "SynGenus", "SynSpecies", "Status")
 _COLUMNS = (*MATCH_COLUMNS, "Genus", "Species", "Family", "Order", "Class", "FBname")
 
 
-def read(data: bytes, limits: Limits) -> Taxa:
-    """Read a taxa file, a species table, or the table of all names (taxamatch)."""
+def read(data: bytes, limits: Limits, codes: Collection[str | None]) -> Taxa:
+    """Read these codes from a taxa file, a species table, or the table of all names (taxamatch)."""
     table = files.read(data, "FishBase's taxa file", ReadOptions(), limits, _COLUMNS)
     rows = [cells for _, cells in table.rows]
     if set(table.header) >= set(MATCH_COLUMNS):
@@ -25,7 +25,8 @@ def read(data: bytes, limits: Limits) -> Taxa:
             "FishBase's tables species and taxamatch have.",
             "taxa",
         )
-    return {code: taxon_fields(cells) for cells in rows if (code := text(cells, "SpecCode"))}
+    coded = {text(cells, "SpecCode"): cells for cells in rows}
+    return {code: taxon_fields(coded[code]) for code in codes if code and code in coded}
 
 
 def taxon_fields(cells: Cells) -> dict[str, object]:

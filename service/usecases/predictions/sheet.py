@@ -98,7 +98,7 @@ def entries_of(table: Table, kept: Sequence[str]) -> Entries:
     cells = {header: list(map(str.strip, rows.printed(header))) for header in kept}
     entries = Entries(rows.row_numbers, numbers, texts, cells)
     for at in sorted(odd):
-        entries.put(at, _entry_of(rows.row(at), table))
+        entries.put(at, entry_of(rows.row(at), table))
     return entries
 
 
@@ -106,7 +106,7 @@ def _is_unknown_habitat(text: str) -> bool:
     return term_for("habitat", text) not in HABITATS
 
 
-def _entry_of(row: Row, table: Table) -> Entry:
+def entry_of(row: Row, table: Table) -> Entry:
     """Make a stock of a row. A cell such as 20-30 is a range.
 
     A cell that cannot be read is left out with a warning, unless the recommendation needs it.

@@ -7,7 +7,7 @@ from estimators.errors import FitError
 from estimators.taxonomic.model import fit
 from estimators.taxonomic.traits import usual_values
 from estimators.taxonomic.tree import Lineage
-from estimators.taxonomic.validation import compare_errors, coverage, leave_out, log_means_without
+from estimators.taxonomic.validation import compare_errors, coverage, leave_out, log_means_in_folds
 from tests.estimators.taxonomic.simulate import simulate
 
 
@@ -25,7 +25,21 @@ def test_the_short_cut_equals_refitting_every_fold(rank):
         log_mean, log_sd = model.predict(test.lineages, test.values)
         assert quick.log_mean[held] == pytest.approx(log_mean, abs=1e-7)
         assert quick.log_sd[held] == pytest.approx(log_sd, abs=1e-7)
-        assert log_means_without(training, held) == pytest.approx(log_mean, abs=1e-7)
+
+
+@pytest.mark.parametrize("misplaced", [False, True])
+def test_each_fold_is_predicted_as_by_a_refit_to_the_others(misplaced):
+    training = simulate(3, orders=4, slope_sd=0.3)
+    if misplaced:
+        first, *others = training.lineages
+        training = replace(training, lineages=[first._replace(family=others[-1].family), *others])
+    species = np.unique([each.species for each in training.lineages], return_inverse=True)[1]
+    folds = np.random.default_rng(1).integers(4, size=species.max() + 1)[species]
+    quick = log_means_in_folds(training, folds)
+    for fold in range(4):
+        test, rest = (training.rows(np.flatnonzero((folds == fold) == w)) for w in (True, False))
+        expected = fit(rest).predict(test.lineages, test.values).log_mean
+        assert quick[folds == fold] == pytest.approx(expected, abs=1e-7)
 
 
 def test_no_record_of_a_species_reaches_its_own_prediction():

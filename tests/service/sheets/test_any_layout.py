@@ -181,10 +181,10 @@ LAYOUTS = [
 def stocks_in(data):
     """The values by stock and sex, or None if the file or any of its cells was refused."""
     try:
-        table, kept = read_stocks(data, ReadOptions(), [], Limits())
+        table, _ = read_stocks(data, ReadOptions(), [], Limits())
     except InvalidInputError:
         return None
-    entries = [entry_of(row, table, kept) for row in table.rows]
+    entries = [entry_of(row, table) for row in table.rows]
     found = {}
     for row, entry in zip(table.rows, entries, strict=True):
         if entry.fault or entry.warnings:
