@@ -12,6 +12,7 @@ import argparse
 import io
 import os
 import re
+import shutil
 import sys
 import tempfile
 import time
@@ -36,13 +37,15 @@ WORST_GROWTH = 1.2  # times the growth in records
 _SMALLEST_MB = 1.0  # a smaller rise is noise
 _TRIES, _TRY_FOR_S = 7, 20
 
-_PAGE = f"/records?family={synthetic.family(3)}&tmax__gte=5&sort=-m&limit=50"
+_PAGE = f"/api/v1/records?family={synthetic.family(3)}&tmax__gte=5&sort=-m&limit=50"
 READS = {
     "filtered page": _PAGE,
     "as-of page": f"{_PAGE}&release=before",
-    "CSV export": "/records.csv",
-    "release export": "/releases/before/export",
-    "refit": "/fits/hoenig_nls?bootstrap=100&cv=10",
+    "CSV export": "/api/v1/records.csv",
+    "release export": "/api/v1/releases/before/export",
+    "refit": "/api/v1/fits/hoenig_nls?bootstrap=100&cv=10",
+    "plain refit": "/api/v1/fits/hoenig_nls",
+    "Predict's first load": f"/predict?family={synthetic.family(3)}&tmax=30&k=0.14&linf_cm=60",
 }
 
 
@@ -59,6 +62,7 @@ def process_mb(which: str) -> float:
 
 def measure(url: str, path: str, file: Path | None = None) -> Cost:
     """One request with cold caches, its reply read and thrown away as a client would."""
+    shutil.rmtree(os.environ["XDG_CACHE_HOME"], ignore_errors=True)
     context = Context(Settings(url)).prepare()
     client, request = create_app(context).test_client(), dict[str, Any]()
     if file:
@@ -71,7 +75,7 @@ def measure(url: str, path: str, file: Path | None = None) -> Cost:
         context.database.engine, "after_cursor_execute", lambda *_: queries.append(None)
     )
     before, began = process_mb("VmRSS"), time.perf_counter()
-    with client.open(f"/api/v1{path}", **request) as response:
+    with client.open(path, **request) as response:
         assert response.status_code == 200, response.text
         assert sum(map(len, response.response))
     cost = Cost(time.perf_counter() - began, process_mb("VmHWM") - before, len(queries))
@@ -100,8 +104,9 @@ def release_then_correct(url: str) -> None:
 def costs_at(size: int, databases: Databases) -> dict[str, Cost]:
     url, file = databases.new(), databases.folder / "synthetic.csv"
     file.write_bytes(synthetic.table(size))
+    os.environ["XDG_CACHE_HOME"] = str(databases.folder / "cache")  # never the user's own
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
-        costs = {"import": fresh.submit(measure, url, "/imports", file).result()}
+        costs = {"import": fresh.submit(measure, url, "/api/v1/imports", file).result()}
         fresh.submit(release_then_correct, url).result()
         for name, path in READS.items():
             costs[name] = fresh.submit(best_read, url, path).result()
@@ -132,6 +137,9 @@ def report(costs: dict[int, dict[str, Cost]]) -> list[str]:
         print(f"Queries for the {step}: {queries}")
         if len(set(queries)) > 1:
             too_fast.append(f"queries of {step}")
+    largest = costs[max(costs)]
+    if largest["Predict's first load"].seconds > largest["plain refit"].seconds:
+        too_fast.append("time of Predict's first load")
     return too_fast
 
 

@@ -12,7 +12,7 @@ from service import rate_limits
 from service.app import create_app
 from service.settings import Limits
 from tests.api_calls import add_record, problem
-from tests.conftest import bearer
+from tests.conftest import bearer, client_for
 
 CHECKS = "/api/v1/checks?family=Gadidae"
 
@@ -201,3 +201,9 @@ def test_a_cached_result_is_never_older_than_the_request(context, client, curato
         assert [each.result() for each in later.values()] == [max(later)] * 3
     assert latest_revision() == max(later)
     assert computed == [first.result(), max(later)]
+
+
+def test_a_read_that_gets_no_turn_goes_ahead(context, monkeypatch):
+    monkeypatch.setattr(rate_limits, "_READS_AT_ONCE", 0)
+    monkeypatch.setattr(rate_limits, "_READ_WAITS_S", 0.01)
+    assert client_for(context).get("/api/v1/records/1").json["id"] == 1
