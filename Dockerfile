@@ -15,7 +15,7 @@ RUN useradd --uid 10001 --create-home natmort \
     && install -d -o natmort -g natmort -m 700 /data
 COPY --from=build /opt/natmort /opt/natmort
 # Without NATMORT_DATABASE_URL, the database is a SQLite file under /data.
-ENV PATH=/opt/natmort/bin:$PATH PYTHONUNBUFFERED=1 XDG_DATA_HOME=/data
+ENV PATH=/opt/natmort/bin:$PATH PYTHONUNBUFFERED=1 XDG_DATA_HOME=/data XDG_CACHE_HOME=/data/cache
 USER 10001
 WORKDIR /data
 VOLUME /data

@@ -45,7 +45,7 @@ READS = {
     "release export": "/api/v1/releases/before/export",
     "refit": "/api/v1/fits/hoenig_nls?bootstrap=100&cv=10",
     "plain refit": "/api/v1/fits/hoenig_nls",
-    "Predict's first load": f"/predict?family={synthetic.family(3)}&tmax=30&k=0.14&linf_cm=60",
+    "Predict's first load": f"/?family={synthetic.family(3)}&tmax=30&k=0.14&linf_cm=60",
 }
 
 

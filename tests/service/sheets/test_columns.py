@@ -57,13 +57,13 @@ def test_each_row_is_what_the_full_advice_for_that_stock_says(full_context):
         assert (row["name"], row["taxon"]) == (stock.name, stock.taxon)
         assert row["recommended"] == (best and best.estimator)
         for name in ("m", "low", "high", "log_sd"):
-            assert row[name] == pytest.approx(best and getattr(best, name), rel=1e-14)
+            assert row[name] == (best and getattr(best, name))
         expected = dict.fromkeys([*stock.warnings, *(best.warnings if best else ())])
         assert [(t, t.code) for t in row["warnings"]] == [(t, t.code) for t in expected]
         assert row["derived"] == tuple(f"{d.field} = {d.value:.4g}" for d in stock.derived)
         for each in stock.items:
             cells = [row[each.estimator + end] for end in ("", "_low", "_high")]
-            assert cells == pytest.approx([each.m, each.low, each.high], rel=1e-14)
+            assert cells == [each.m, each.low, each.high]
             assert row[f"{each.estimator}_notes"] == tuple(each.warnings)
         for each in stock.skipped:
             assert (row[each.estimator], row[f"{each.estimator}_notes"]) == (None, (each.reason,))
@@ -94,8 +94,9 @@ def test_blocks_do_not_change_the_file(context, monkeypatch):
 
 def test_a_frame_may_have_more_rows_than_a_file(copy_of, seeded_url):
     context = copy_of(seeded_url, limits=Limits(rows=10))
-    table = table_of(predicted(context, pd.DataFrame({"tmax": range(1, 3001)}), "recommended"))
-    assert table["m"].tolist() == pytest.approx([5.4 / tmax for tmax in range(1, 3001)])
+    tmax = np.linspace(1, 100, 3000)
+    table = table_of(predicted(context, pd.DataFrame({"tmax": tmax}), "recommended"))
+    assert table["m"].to_numpy() == pytest.approx(5.4 / tmax)
 
 
 def test_columns_are_written_as_rows_are():
