@@ -11,12 +11,10 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numpy as np
-import pandas as pd
-import scipy
 from platformdirs import user_cache_path
 
 T = TypeVar("T")
@@ -83,9 +81,8 @@ def _checksum(path: Path, data: bytes) -> bytes:
 
 
 def _code_version() -> bytes:
-    digest = hashlib.sha256(
-        f"{sys.version}{np.__version__}{pd.__version__}{scipy.__version__}".encode()
-    )
+    versions = [sys.version, *map(version, ("numpy", "pandas", "scipy"))]
+    digest = hashlib.sha256(repr(versions).encode())
     for package in ("db", "estimators", "service/usecases"):
         for source in sorted((Path(__file__).parents[1] / package).rglob("*.py")):
             digest.update(source.read_bytes())

@@ -200,7 +200,8 @@ def _flag_warnings(frame: pd.DataFrame) -> Iterator[str]:
         yield CodedWarning("flagged_records", text, "class__isnull=false leaves them out.")
     flags = frame["flags"].dropna()
     for flag in ("not_a_fish", "source_retracted", "length_may_be_mm"):
-        if flagged := [row for row, text in flags.items() if flag in text]:
-            named = [f"{frame.at[row, 'id']} ({frame.at[row, 'species']})" for row in flagged]
+        if len(flagged := flags.index[[flag in text for text in flags]]):
+            ids, species = frame["id"].loc[flagged], frame["species"].loc[flagged]
+            named = [f"{number} ({name})" for number, name in zip(ids, species, strict=True)]
             text = f"{TERMS['flags'][flag]}: record {listed(named, most=5)}."
             yield CodedWarning("flagged_records", text)
