@@ -20,6 +20,7 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import pairwise
 from multiprocessing import get_context
 from pathlib import Path
+from statistics import median
 from typing import Any, NamedTuple
 
 import sqlalchemy as sa
@@ -83,11 +84,11 @@ def measure(url: str, path: str, file: Path | None = None) -> Cost:
     return cost
 
 
-def best_read(url: str, path: str) -> Cost:
+def usual_read(url: str, path: str) -> Cost:
     tries = [measure(url, path)]
     while len(tries) < _TRIES and sum(cost.seconds for cost in tries) < _TRY_FOR_S:
         tries.append(measure(url, path))
-    return tries[0]._replace(seconds=min(cost.seconds for cost in tries))
+    return tries[0]._replace(seconds=median(cost.seconds for cost in tries))
 
 
 def release_then_correct(url: str) -> None:
@@ -109,7 +110,7 @@ def costs_at(size: int, databases: Databases) -> dict[str, Cost]:
         costs = {"import": fresh.submit(measure, url, "/api/v1/imports", file).result()}
         fresh.submit(release_then_correct, url).result()
         for name, path in READS.items():
-            costs[name] = fresh.submit(best_read, url, path).result()
+            costs[name] = fresh.submit(usual_read, url, path).result()
     return costs
 
 

@@ -19,8 +19,6 @@ from db.spreadsheets.formula_guard import protect
 def cell(value: object) -> object:
     """Write a value as a cell of CSV, in which text can never be a formula."""
     # The commonest kinds come first: an export has millions of cells.
-    if type(value) is int:
-        return value
     if isinstance(value, str):
         return protect(value)
     if isinstance(value, float):
@@ -41,7 +39,7 @@ def csv_chunks(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Gen
     yield _encoded([[protect(name) for name in columns]])
     for batch in batches(rows, 500):
         yield _encoded(
-            [None if value is None else cell(value) for value in map(row.get, columns)]
+            [v if v is None or type(v) is int else cell(v) for v in map(row.get, columns)]
             for row in batch
         )
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import repeat
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -143,13 +143,17 @@ def frame(snapshot: Snapshot, wanted: Filter, columns: Sequence[str]) -> pd.Data
 
 def _typed(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> pd.DataFrame:
     columns: dict[str, Any] = {}
-    for name, values in zip(names, zip(*rows, strict=True) if rows else repeat(()), strict=False):
+    cells = np.fromiter(chain.from_iterable(rows), object, len(rows) * len(names))
+    for name, values in zip(names, cells.reshape(len(rows), len(names)).T.tolist(), strict=True):
         if name in ("id", "species_id", "preference"):
             columns[name] = np.array(values, dtype=np.int64)
         elif name in FIELDS and FIELDS[name].kind == "number":
             columns[name] = np.array(values, dtype=float)
         else:
-            columns[name] = pd.Series(np.fromiter(values, object, len(values)), dtype=object)
+            # Texts repeat, and one copy of each makes all later work on them quicker.
+            shared = dict(zip(values, values, strict=True))
+            texts = np.fromiter(map(shared.__getitem__, values), object, len(values))
+            columns[name] = pd.Series(texts, dtype=object)
     return pd.DataFrame(columns)
 
 

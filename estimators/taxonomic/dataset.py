@@ -121,11 +121,14 @@ class Dataset:
 
     def __init__(self, records: pd.DataFrame, studies: pd.DataFrame) -> None:
         self.records = records
-        self.lineages = lineages_in(records)
         self.values = columns_of(records, TRAITS)
         self._species = pd.factorize(records["species"])[0]
         self._links = pd.factorize(records.reindex(columns=["link"])["link"])[0]
         self._studies = studies
+
+    @cached_property
+    def lineages(self) -> list[Lineage]:
+        return lineages_in(self.records)
 
     @cached_property
     def usual(self) -> tuple[UsualValue, ...]:

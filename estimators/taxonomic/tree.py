@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -113,8 +113,9 @@ def _nested_names(lineages: Sequence[Lineage]) -> list[list[str]]:
 
 def lineages_in(frame: pd.DataFrame) -> list[Lineage]:
     """Read the lineage of each row of a table."""
-    rows = frame.reindex(columns=list(TREE_RANKS)).itertuples(index=False)
-    return [Lineage(*map(normalised, row)) for row in rows]
+    columns = (each.tolist() for _, each in frame.reindex(columns=list(TREE_RANKS)).items())
+    lineage_of = cache(lambda *names: Lineage(*map(normalised, names)))
+    return list(map(lineage_of, *columns))
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ import pandas as pd
 from db import schema
 from db.names.checklists import labels_in_force
 from db.records import queries
-from db.records.filters import Filter, Term
+from db.records.filters import Filter
 from db.records.flags import FISH_CLASSES
 from db.versioning.history import has_changed, has_ended
 from db.versioning.snapshot import Snapshot
@@ -127,21 +127,20 @@ def _read_studies(snapshot: Snapshot, checklists: list[int]) -> Studies:
 
 
 def _read_records(snapshot: Snapshot, checklists: list[int]) -> Records:
-    selection = select_from(snapshot, Filter(), include=["duplicates"], columns=_READ)
+    every = queries.frame(snapshot, Filter(), _READ)
+    selection = select_from(snapshot, Filter(), include=["duplicates"], matching=every)
     table = selection.frame
     # A species of unknown class is not taken for a fish. A state from before the checklists had
     # no means to tell, and must answer as it did.
     if checklists:
         table = table[table["class"].notna()].reset_index(drop=True)
-    with_age = Filter((Term("tmax", "isnull", (False,)),))
-    ages = _ages(queries.frame(snapshot, with_age, ["species", "tmax", "environment"]))
     table = table[[name for name in RECORD_COLUMNS if name in table]]
-    return Records(table, ages, selection.data_hash, selection.compilations_held)
+    return Records(table, _ages(every), selection.data_hash, selection.compilations_held)
 
 
 def _ages(table: pd.DataFrame) -> dict[str, list[float]]:
     ages = defaultdict(list)
-    aged = table[table["tmax"].notna() & (table["environment"] != "captive")]
+    aged = table[["species", "tmax"]][table["tmax"].notna() & (table["environment"] != "captive")]
     for species, tmax in zip(aged["species"].tolist(), aged["tmax"].tolist(), strict=True):
         ages[species].append(tmax)
     return dict(ages)
@@ -153,5 +152,6 @@ def digest_of(table: pd.DataFrame) -> str:
     for name, column in table.items():
         is_float = column.dtype.kind == "f"
         digest.update(repr((name, len(column))).encode())
-        digest.update(column.to_numpy().tobytes() if is_float else ascii(column.tolist()).encode())
+        numbers, texts = (column.to_numpy(), []) if is_float else pd.factorize(column)
+        digest.update(numbers.tobytes() + ascii(list(texts)).encode())
     return digest.hexdigest()

@@ -76,12 +76,15 @@ def select_from(
     needs: Sequence[str] = (),
     include: Collection[str] = (),
     positive: Sequence[str] = (),
-    columns: Sequence[str] = FIT_COLUMNS,
+    matching: pd.DataFrame | None = None,
 ) -> Selection:
-    """Select the usable records with M and each field of `needs`, above zero if in `positive`."""
+    """Select the usable records with M and each field of `needs`, above zero if in `positive`.
+
+    `matching` holds the records that pass the filter, if the caller has read them already.
+    """
     expanded, core_name = wanted.expanded(snapshot), core.name_in(snapshot)
     left_out: list[LeftOut] = []
-    frame = _matching(snapshot, wanted, core_name, left_out, columns)
+    frame = _matching(snapshot, wanted, core_name, left_out) if matching is None else matching
     exclusions = [*_unsound(snapshot, frame), *gaps(frame, needs, positive)]
     frame = leave_out(frame, exclusions, left_out, include)
     repeats = frame["same_measurement"].notna() & frame.duplicated("same_measurement")
@@ -115,17 +118,13 @@ def select_from(
 
 
 def _matching(
-    snapshot: Snapshot,
-    wanted: Filter,
-    core_name: str | None,
-    left_out: list[LeftOut],
-    columns: Sequence[str],
+    snapshot: Snapshot, wanted: Filter, core_name: str | None, left_out: list[LeftOut]
 ) -> pd.DataFrame:
     """Read the records that pass the filter. Those that `core` leaves out go to `left_out`."""
     others = tuple(name for name in wanted.subsets if name != core_name)
     rest = replace(wanted, subsets=others).expanded(snapshot)
     rest = Filter(rest.terms, without_juveniles=rest.without_juveniles)
-    frame = queries.frame(snapshot, rest, columns)
+    frame = queries.frame(snapshot, rest, FIT_COLUMNS)
     for code, keeps, reason in core.CONDITIONS if others != wanted.subsets else ():
         if not keeps.one_per_study:
             kept = queries.frame(snapshot, rest.narrowed(keeps), ["id"])["id"]
