@@ -150,8 +150,10 @@ def digest_of(table: pd.DataFrame) -> str:
     """Hash everything in a table."""
     digest = hashlib.sha256()
     for name, column in table.items():
-        is_float = column.dtype.kind == "f"
-        digest.update(repr((name, len(column))).encode())
-        numbers, texts = (column.to_numpy(), []) if is_float else pd.factorize(column)
-        digest.update(numbers.tobytes() + ascii(list(texts)).encode())
+        digest.update(ascii((name, len(column))).encode())
+        if column.dtype.kind == "f":
+            digest.update(column.to_numpy().tobytes())
+        else:
+            codes, distinct = pd.factorize(column)
+            digest.update(codes.tobytes() + ascii(distinct.tolist()).encode())
     return digest.hexdigest()
