@@ -69,7 +69,7 @@ class AdviceTable:
             name if isinstance(each, Advice) and name in each.result.estimates else None
             for each in self._advice
         ]
-        notes = self._texts(partial(_notes, name), self._findings)
+        notes = self._texts(partial(_notes, name), [*self._findings, *self._results.withheld(name)])
         return table_of(self._numbers(names) | {"notes": notes})
 
     def _numbers(self, names: Sequence[str | None]) -> dict[str, Array]:

@@ -82,9 +82,13 @@ class Results:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        """Every warning, or reason for giving no M, that quotes a stock's numbers."""
-        own = (finding for each in self._evaluations.values() for finding in each.findings)
+        """Every warning that quotes a stock's numbers."""
+        own = (finding for each in self._evaluations.values() for finding in each.extrapolations)
         return [*(finding for _, finding in self._doubts), *own]
+
+    def withheld(self, name: str) -> list[Finding]:
+        """Give the reason, for the stocks that have one, why a formula's value is no M."""
+        return self._evaluations[name].withheld if name in self._evaluations else []
 
     def marks(self) -> list[Mask | Integers]:
         """Give what tells apart the stocks whose results differ in more than their numbers."""
@@ -96,6 +100,7 @@ class Results:
             *(np.isnan(self.stocks.given[name]) for name in self.columns),
             *(rows for _, rows in self._filled),
             *(finding.rows for finding in self.findings),
+            *(finding.rows for name in self._evaluations for finding in self.withheld(name)),
         ]
 
 
@@ -196,19 +201,19 @@ class _Evaluation:
         return self.estimator.evaluate_unscreened(self._columns)
 
     @cached_property
-    def _extrapolations(self) -> list[Finding]:
+    def extrapolations(self) -> list[Finding]:
         return [
             Finding(rows, partial(_extrapolation, name, self._columns[name], limits))
             for name, rows, limits in checks.outside_valid_range(self.estimator, self._columns)
+            if self._applies and rows.any()
         ]
 
     @property
-    def findings(self) -> list[Finding]:
+    def withheld(self) -> list[Finding]:
         if not self._applies:
             return []
         is_fit = (self.m >= SMALLEST_M) & (self.m <= LARGEST_M)
-        withheld = Finding(~is_fit, lambda row: why_withheld(self.m.item(row)))
-        return [each for each in (withheld, *self._extrapolations) if each.rows.any()]
+        return [Finding(~is_fit, lambda row: why_withheld(self.m.item(row)))]
 
     def outcome(self, row: _Row) -> Estimate | Skipped:
         estimator = self.estimator
@@ -241,7 +246,7 @@ class _Evaluation:
 
     def _warnings(self, row: _Row, used: list[str], spread: InputSpread | None) -> list[str]:
         warnings = [text for name in used for text in row.doubts.get(name, ())]
-        warnings += [each.text(row.index) for each in self._extrapolations if each.rows[row.index]]
+        warnings += [each.text(row.index) for each in self.extrapolations if each.rows[row.index]]
         warnings += checks.standing_warnings(self.estimator, row.taxonomy)
         warnings += checks.default_warnings(self.estimator, row.values)
         if spread and spread.lost > _NOTABLE_LOSS:

@@ -72,6 +72,17 @@ def test_each_row_is_what_the_full_advice_for_that_stock_says(full_context):
     assert in_columns.n_without_m == in_full.n_without_m
 
 
+def test_formulas_that_fail_alike_for_one_stock_keep_their_own_reasons_for_the_next(context):
+    draw = np.random.default_rng(1)
+    k = np.concatenate([[1e-12], 10 ** draw.uniform(-12, -7, 20)])
+    sheet = pd.DataFrame({"k": k, "tmax": draw.uniform(1, 9, 21), "linf_cm": 50, "tmat": 1})
+    rows = table_of(predicted(context, sheet)).to_dict("records")
+    for row, stock in zip(rows, predicted(context, sheet).stocks, strict=True):
+        reasons = {each.estimator: (each.reason,) for each in stock.skipped if not each.missing}
+        assert len(reasons) > 3
+        assert {name: row[f"{name}_notes"] for name in reasons} == reasons
+
+
 def test_a_frame_gives_what_its_file_gives_and_is_left_as_it_was(context):
     sheet = stocks(200).rename(columns={"linf_cm": "Linf (mm)"})
     before = sheet.copy()
