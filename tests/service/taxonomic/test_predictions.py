@@ -9,6 +9,7 @@ import pytest
 
 from estimators.taxonomic import recommendation
 from estimators.taxonomic.dataset import Dataset
+from service import disk_cache
 from tests.conftest import cli_for, client_for
 
 GROWTH = {"k": 0.14, "linf_cm": 60}
@@ -205,6 +206,7 @@ def test_the_prior_follows_the_recommendation(then_client):
 
 def test_it_is_trained_once_for_each_state_of_the_database(context, tmp_path, monkeypatch):
     pools = []
+    monkeypatch.setattr(disk_cache, "cache_folder", lambda: tmp_path)
     monkeypatch.setattr(
         recommendation, "Dataset", lambda *given: pools.append(1) or Dataset(*given)
     )
