@@ -23,10 +23,8 @@ class Scorer:
     """
 
     def __init__(self, records: pd.DataFrame, derived: bool = False) -> None:
-        words = records.reindex(columns=[*TAXON_FIELDS, "life_stage"])
-        self._words = {
-            n: each.to_numpy(object, copy=True, na_value="") for n, each in words.items()
-        }
+        self._words = columns_of(records, TAXON_FIELDS)
+        self._stages = records.get("life_stage")
         self._codes = cache(lambda rank: pd.factorize(self._words[rank])[0])
         columns = columns_of(records, ("m", *INPUTS))
         self._columns = derive(columns)[0] if derived else columns
@@ -65,7 +63,7 @@ class Scorer:
 
     def juveniles(self) -> Mask:
         """Tell which records are of juveniles: so labelled, or of fish below half of Linf."""
-        labelled = self._words["life_stage"] == "juvenile"
+        labelled = self._stages is not None and self._stages.isin(["juvenile"]).to_numpy()
         small = self._columns["length_cm"] < JUVENILE_LENGTH_FRACTION * self._columns["linf_cm"]
         return np.asarray(labelled | small)
 

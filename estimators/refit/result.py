@@ -94,19 +94,19 @@ class FitResult:
 
         `without` holds the coefficients without the record, or None if the fit then fails.
         """
+        return self._influential.copy(deep=False)
+
+    @cached_property
+    def _influential(self) -> pd.DataFrame:
         rows, names = self._influence.influential, [each.name for each in self.fit.coefficients]
         distance = self._influence.distance[rows]
         without: list[Any] = [
             dict(zip(names, each.tolist(), strict=True)) if np.isfinite(each).all() else None
             for each in self._influence.without[rows]
         ]
-        return (
-            self.sample.records[["id", "species"]]
-            .iloc[rows]
-            .assign(
-                cooks_distance=np.where(np.isfinite(distance), distance, np.nan), without=without
-            )
-        )
+        named = {name: self.sample.records[name].iloc[rows] for name in ("id", "species")}
+        distance = np.where(np.isfinite(distance), distance, np.nan)
+        return pd.DataFrame({**named, "cooks_distance": distance, "without": without})
 
     def typical_stock(self) -> dict[str, float | str]:
         """Give the median of each input among the records, or for a taxon the commonest."""

@@ -51,10 +51,15 @@ class Sample:
         Sorting by content makes a seed mean the same resamples on any database.
         """
         fields = ["m", *sorted(set(fields) - {"m"})]
-        keys = pd.DataFrame({"group": frame["group"].to_numpy(), **columns_of(frame, fields)})
-        order = keys.sort_values(list(keys.columns), kind="stable").index.to_numpy()
-        records = frame.iloc[order].reset_index(drop=True)
-        return cls(records, columns_of(records, fields), pd.factorize(records["group"])[0])
+        columns, groups = columns_of(frame, fields), pd.factorize(frame["group"], sort=True)[0]
+        keys = [
+            pd.factorize(values, sort=True)[0] if name in TEXT_FIELDS else values
+            for name, values in columns.items()
+        ]
+        order = np.lexsort([*reversed(keys), groups])
+        records = frame.take(order).reset_index(drop=True)
+        ordered = {name: values[order] for name, values in columns.items()}
+        return cls(records, ordered, pd.factorize(groups[order])[0])
 
     @property
     def m(self) -> Floats:

@@ -59,8 +59,9 @@ class WithWarnings(Reply):
 
 def rows_of(table: pd.DataFrame) -> list[dict[str, Any]]:
     """Turn a table into the fields of replies, with None for unknown."""
-    known = table.astype(object).where(table.notna(), None)
-    return [dict(zip(table.columns, row, strict=True)) for row in known.to_numpy().tolist()]
+    cells, names = table.astype(object).to_numpy(copy=True), table.columns.tolist()
+    cells[pd.isna(cells)] = None
+    return [dict(zip(names, row, strict=True)) for row in cells.tolist()]
 
 
 class AsOf(Request):
