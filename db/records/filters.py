@@ -58,7 +58,7 @@ class Term:
             # A chain of ORs may be deeper than SQLite allows; a CASE is flat.
             found = [(column.icontains(text, autoescape=True), sa.true()) for text in self.values]
             return sa.case(*found, else_=sa.false())
-        matches = self._is_any(snapshot)
+        matches = snapshot.once(("is any", self), lambda: self._is_any(snapshot))
         return sa.or_(column.is_(None), ~matches) if self.suffix == "ne" else matches
 
     def matches(self, snapshot: Snapshot) -> list[Match]:
@@ -69,8 +69,9 @@ class Term:
         names = [
             n for n in self.values if self.field == "species" or not n.lower().endswith("idae")
         ]
-        if not names:
-            return []
+        return snapshot.once(("taxa", self), lambda: self._taxa(snapshot, names)) if names else []
+
+    def _taxa(self, snapshot: Snapshot, names: list[str]) -> list[Match]:
         resolver = Resolver(snapshot, suggests=False)
         resolver.expect(names)
         return [match for name in names if (match := resolver.match(name, self.field)).is_known]

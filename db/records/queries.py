@@ -53,15 +53,13 @@ def matching(snapshot: Snapshot, wanted: Filter, *columns: Any) -> sa.Select[*tu
 def _first_of_each_study(
     snapshot: Snapshot, wanted: Filter, conditions: list[sa.ColumnElement[bool]]
 ) -> sa.ColumnElement[bool]:
-    key = (wanted.terms, wanted.without_juveniles)
-    if key not in snapshot.remembered:
+    def find_repeats() -> list[int]:
         query = snapshot.select(_record, *(_record.c[name] for name in STUDY_COLUMNS))
-        repeats = repeats_of_a_study(fetch(snapshot.connection, query.where(*conditions)))
-        snapshot.remembered[key] = sorted(repeats)
+        return sorted(repeats_of_a_study(fetch(snapshot.connection, query.where(*conditions))))
+
+    repeats = snapshot.once(("repeats", wanted.terms, wanted.without_juveniles), find_repeats)
     # Written into the SQL, as there may be more of them than a statement may have parameters.
-    ids = sa.bindparam(
-        None, snapshot.remembered[key], sa.Integer, expanding=True, literal_execute=True
-    )
+    ids = sa.bindparam(None, repeats, sa.Integer, expanding=True, literal_execute=True)
     return _record.c.id.not_in(ids)
 
 
@@ -142,19 +140,20 @@ def frame(snapshot: Snapshot, wanted: Filter, columns: Sequence[str]) -> pd.Data
 
 
 def _typed(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> pd.DataFrame:
-    columns: dict[str, Any] = {}
+    numbers: dict[str, Any] = {}
+    texts: dict[str, Any] = {}
     cells = np.fromiter(chain.from_iterable(rows), object, len(rows) * len(names))
     for name, values in zip(names, cells.reshape(len(rows), len(names)).T.tolist(), strict=True):
         if name in ("id", "species_id", "preference"):
-            columns[name] = np.array(values, dtype=np.int64)
+            numbers[name] = np.array(values, dtype=np.int64)
         elif name in FIELDS and FIELDS[name].kind == "number":
-            columns[name] = np.array(values, dtype=float)
+            numbers[name] = np.array(values, dtype=float)
         else:
             # Texts repeat, and one copy of each makes all later work on them quicker.
             shared = dict(zip(values, values, strict=True))
-            texts = np.fromiter(map(shared.__getitem__, values), object, len(values))
-            columns[name] = pd.Series(texts, dtype=object)
-    return pd.DataFrame(columns)
+            texts[name] = np.fromiter(map(shared.__getitem__, values), object, len(values))
+    parts = [pd.DataFrame(numbers), pd.DataFrame(texts, dtype=object)]
+    return pd.concat(parts, axis=1)[list(dict.fromkeys(names))]
 
 
 def life_history_frame(snapshot: Snapshot, parameters: Sequence[str] = PARAMETERS) -> pd.DataFrame:
@@ -230,8 +229,11 @@ def counts_by_each(
     }
 
 
-def unmatched_names(snapshot: Snapshot, wanted: Filter) -> list[tuple[str, str]]:
-    """The (field, text) pairs of the filter that no record has at all: likely slips."""
+def unmatched_names(snapshot: Snapshot, wanted: Filter, finds_any: bool) -> list[tuple[str, str]]:
+    """The (field, text) pairs of the filter that no record has at all: likely slips.
+
+    If the filter `finds_any` record, a name that all its records must have needs no search.
+    """
     candidates = [
         Term(term.field, "", (value,))
         for term in wanted.expanded(snapshot).terms
@@ -240,6 +242,7 @@ def unmatched_names(snapshot: Snapshot, wanted: Filter) -> list[tuple[str, str]]
         and FIELDS[term.field].kind == "text"
         and not FIELDS[term.field].terms
         and (term in wanted.terms or not term.suffix)  # a saved exclusion is not the user's slip
+        and not (finds_any and not term.suffix and len(term.values) == 1)
     ]
     if not candidates:
         return []

@@ -1,9 +1,10 @@
 """Writing: every change is a revision, and an earlier state is never altered."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TypeVar
 
 import sqlalchemy as sa
 
@@ -15,6 +16,8 @@ from db.versioning.snapshot import Snapshot, latest_revision
 
 IMPORT_ACTION = "import"
 SEED_PREFIX = "seed "
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,10 @@ class Revision(Snapshot):
         self.reverts: int | None = None
         self._added: dict[Versioned, set[int]] = defaultdict(set)
         self._updated: dict[Versioned, set[int]] = defaultdict(set)
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Work out an answer anew, as this state is still changing."""
+        return compute()
 
     def add(self, kind: Versioned, rows: Sequence[Row]) -> list[int]:
         """Store new things and return their ids."""

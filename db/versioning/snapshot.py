@@ -1,8 +1,8 @@
 """Reading the database as of one revision."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import sqlalchemy as sa
 
@@ -12,6 +12,7 @@ from db.errors import InvalidInputError, NotFoundError
 from db.schema import Row, Versioned
 from db.vocabulary.fields import LARGEST_ID, is_identifier
 
+T = TypeVar("T")
 _LATEST = sa.select(sa.func.max(schema.revision.c.id))
 
 
@@ -22,8 +23,13 @@ class Snapshot:
     connection: sa.Connection
     revision: int
     release: str | None = None
-    # Slow answers that several queries of one reading need.
-    remembered: dict[Hashable, Any] = field(default_factory=dict)
+    _remembered: dict[Hashable, Any] = field(default_factory=dict)
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Work out only once a slow answer that several queries of this state need."""
+        if key not in self._remembered:
+            self._remembered[key] = compute()
+        return cast("T", self._remembered[key])
 
     def select(self, kind: Versioned, *columns: Any) -> sa.Select[*tuple[Any, ...]]:
         """Make the query for one kind of thing in this state."""

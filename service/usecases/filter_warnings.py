@@ -12,9 +12,9 @@ from db.vocabulary import RANKS
 from estimators.warnings import CodedWarning
 
 
-def filter_warnings(snapshot: Snapshot, wanted: Filter) -> Iterator[str]:
+def filter_warnings(snapshot: Snapshot, wanted: Filter, finds_any: bool) -> Iterator[str]:
     """Warn of names that no record has, that stand for others, or that sources use otherwise."""
-    unmatched = queries.unmatched_names(snapshot, wanted)
+    unmatched = queries.unmatched_names(snapshot, wanted, finds_any)
     if unmatched:
         resolver = Resolver(snapshot)
         yield from (_about_unmatched(resolver, field, text) for field, text in unmatched)

@@ -106,7 +106,7 @@ def select_from(
     return Selection(
         frame=frame,
         left_out=left_out,
-        warnings=[*filter_warnings(snapshot, wanted), *_flag_warnings(frame)],
+        warnings=[*filter_warnings(snapshot, wanted, len(frame) > 0), *_flag_warnings(frame)],
         data_hash=data_hash(frame),
         wanted=wanted,
         release=snapshot.release,
@@ -124,7 +124,7 @@ def _matching(
     others = tuple(name for name in wanted.subsets if name != core_name)
     rest = replace(wanted, subsets=others).expanded(snapshot)
     rest = Filter(rest.terms, without_juveniles=rest.without_juveniles)
-    frame = queries.frame(snapshot, rest, FIT_COLUMNS)
+    frame = snapshot.once(("for a fit", rest), lambda: queries.frame(snapshot, rest, FIT_COLUMNS))
     for code, keeps, reason in core.CONDITIONS if others != wanted.subsets else ():
         if not keeps.one_per_study:
             kept = queries.frame(snapshot, rest.narrowed(keeps), ["id"])["id"]
@@ -153,14 +153,15 @@ def _unsound(snapshot: Snapshot, frame: pd.DataFrame) -> Iterator[Exclusion]:
     yield "indirect", "M is an indirect estimate (criterion 1 or 2)", kind == "indirect"
     yield "unknown_method", "the method is unknown, so M may be indirect", kind == "unknown"
     yield "captive", "the fish were captive", frame["environment"] == "captive"
-    # Whoever asks for indirect estimates accepts that they fail by their method.
-    failed = snapshot.select(assessment, assessment.c.estimate_id)
-    judged = snapshot.connection.scalars(failed.where(assessment.c.verdict == "fail")).all()
-    rejected = (frame["quality"] == "rejected") & ((kind != "indirect") | frame["id"].isin(judged))
-    yield "rejected", "rejected under the quality criteria", rejected
-    measurement = frame["same_measurement"]
-    tainted = measurement.notna() & measurement.isin(measurement[rejected])
-    yield "rejected", "the same measurement as a rejected record", tainted
+    if (rejected := frame["quality"] == "rejected").any():
+        # Whoever asks for indirect estimates accepts that they fail by their method.
+        failed = snapshot.select(assessment, assessment.c.estimate_id)
+        judged = snapshot.connection.scalars(failed.where(assessment.c.verdict == "fail")).all()
+        rejected &= (kind != "indirect") | frame["id"].isin(judged)
+        yield "rejected", "rejected under the quality criteria", rejected
+        measurement = frame["same_measurement"]
+        tainted = measurement.notna() & measurement.isin(measurement[rejected])
+        yield "rejected", "the same measurement as a rejected record", tainted
     yield "missing_m", "M is known only as a range", frame["m"].isna()
 
 
