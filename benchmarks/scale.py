@@ -3,8 +3,8 @@
     python -m benchmarks.scale [--postgresql URL] [--sizes 1000 10000 100000]
 
 URL names a PostgreSQL server on which databases may be created; without it SQLite is used. Each
-step is a request to the application in a fresh process. Time is by the clock, the best of a few
-tries; memory is how far the process's peak rose during the first. It needs Linux.
+step is a request to the application. Memory is how far a fresh process's peak rose. Time is by the
+clock, the median of a few tries in which the sizes take turns. It needs Linux.
 It fails if ten times the records costs over twelve times as much, or a page needs more queries.
 """
 
@@ -36,7 +36,7 @@ from tests.databases import Databases
 
 WORST_GROWTH = 1.2  # times the growth in records
 _SMALLEST_MB = 1.0  # a smaller rise is noise
-_TRIES, _TRY_FOR_S = 7, 20
+_TRIES, _TRY_FOR_S = 7, 60
 
 _PAGE = f"/api/v1/records?family={synthetic.family(3)}&tmax__gte=5&sort=-m&limit=50"
 READS = {
@@ -84,11 +84,12 @@ def measure(url: str, path: str, file: Path | None = None) -> Cost:
     return cost
 
 
-def usual_read(url: str, path: str) -> Cost:
-    tries = [measure(url, path)]
-    while len(tries) < _TRIES and sum(cost.seconds for cost in tries) < _TRY_FOR_S:
-        tries.append(measure(url, path))
-    return tries[0]._replace(seconds=median(cost.seconds for cost in tries))
+def usual_seconds(urls: list[str], path: str) -> list[float]:
+    """Time a read of each database. They take turns, as a machine's speed drifts."""
+    turns: list[list[float]] = []
+    while len(turns) < _TRIES and sum(map(sum, turns)) < _TRY_FOR_S:
+        turns.append([measure(url, path).seconds for url in urls])
+    return [median(tries) for tries in zip(*turns, strict=True)]
 
 
 def release_then_correct(url: str) -> None:
@@ -102,15 +103,20 @@ def release_then_correct(url: str) -> None:
     context.database.close()
 
 
-def costs_at(size: int, databases: Databases) -> dict[str, Cost]:
-    url, file = databases.new(), databases.folder / "synthetic.csv"
-    file.write_bytes(synthetic.table(size))
+def costs_at(sizes: list[int], databases: Databases) -> dict[int, dict[str, Cost]]:
+    urls, file = {size: databases.new() for size in sizes}, databases.folder / "synthetic.csv"
     os.environ["XDG_CACHE_HOME"] = str(databases.folder / "cache")  # never the user's own
+    costs = {}
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as fresh:
-        costs = {"import": fresh.submit(measure, url, "/api/v1/imports", file).result()}
-        fresh.submit(release_then_correct, url).result()
+        for size, url in urls.items():
+            file.write_bytes(synthetic.table(size))
+            costs[size] = {"import": fresh.submit(measure, url, "/api/v1/imports", file).result()}
+            fresh.submit(release_then_correct, url).result()
         for name, path in READS.items():
-            costs[name] = fresh.submit(usual_read, url, path).result()
+            times = fresh.submit(usual_seconds, list(urls.values()), path).result()
+            for (size, url), seconds in zip(urls.items(), times, strict=True):
+                first = fresh.submit(measure, url, path).result()
+                costs[size][name] = first._replace(seconds=seconds)
     return costs
 
 
@@ -153,7 +159,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         databases = Databases(folder, options.postgresql)
         try:
-            too_fast = report({size: costs_at(size, databases) for size in options.sizes})
+            too_fast = report(costs_at(options.sizes, databases))
         finally:
             databases.drop_all()
     print(f"Grew too fast: {', '.join(too_fast) or 'nothing'}")

@@ -78,9 +78,8 @@ def list_records(context: Context, wanted: Filter, request: RecordsRequest) -> R
     """List a page of the records that pass the filter."""
     context.limits.check("page_size", request.limit, "limit")
     with context.reading_for(wanted) as snapshot:
+        total = queries.total(snapshot, wanted)
         items = queries.page(snapshot, wanted, request.sort, request.limit, request.offset)
-        is_whole = not request.offset and len(items) < request.limit
-        total = len(items) if is_whole else queries.total(snapshot, wanted)
         warnings = list(filter_warnings(snapshot, wanted, total > 0))
     following = None
     if items and request.offset + len(items) < total:

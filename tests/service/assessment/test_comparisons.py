@@ -43,7 +43,8 @@ def test_smoothed_residuals_show_where_a_model_is_biased(then_client):
 
 def test_kenchingtons_scorecard_is_that_of_his_printed_table(client):
     known = pd.read_csv(REFERENCE_TABLES / "kenchington2014.csv").set_index("species")
-    cells = pd.read_csv(REFERENCE_TABLES / "published_values.csv").join(known, "stock", rsuffix="_")
+    cells = pd.read_csv(REFERENCE_TABLES / "published_values.csv")
+    cells = cells.join(known[["m", "m_low", "m_high"]], "stock")
     cells = cells[cells["source"].str.contains("Table 3") & cells["length_cm"].isna()]
     low, high = (cells["m"].fillna(cells[end]) for end in ("m_low", "m_high"))
     counts = cells["printed_m"].between(low / 2, 2 * high).groupby(cells["estimator"]).sum()
