@@ -139,6 +139,16 @@ def frame(snapshot: Snapshot, wanted: Filter, columns: Sequence[str]) -> pd.Data
     return _typed(columns, rows)
 
 
+def frame_updated(snapshot: Snapshot, earlier: pd.DataFrame, since: int) -> pd.DataFrame:
+    """Bring a `frame` of all records from revision `since` to this one, reading only changes."""
+    columns = [*earlier.columns, "retracted"]
+    query = snapshot.select(_record, *(_record.c[name] for name in columns))
+    rows = snapshot.connection.execute(query.where(_record.c.valid_from > since)).all()
+    unchanged = earlier[~earlier["id"].isin([row.id for row in rows])]
+    changed = _typed(columns[:-1], [row[:-1] for row in rows if not row.retracted])
+    return pd.concat([unchanged, changed]).sort_values("id", ignore_index=True)
+
+
 def _typed(names: Sequence[str], rows: Sequence[Sequence[Any]]) -> pd.DataFrame:
     numbers: dict[str, Any] = {}
     texts: dict[str, Any] = {}

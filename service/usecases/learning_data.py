@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -49,6 +49,7 @@ class Records:
     ages: dict[str, list[float]]
     data_hash: str
     compilations_held: frozenset[str]
+    every: pd.DataFrame | None  # all that were read; too large to be worth saving to disk
 
 
 @dataclass(frozen=True)
@@ -82,16 +83,16 @@ def learning_data(snapshot: Snapshot, earlier: LearningData | None = None) -> Le
         earlier = None
     keeps_studies = earlier and not _studies_changed(snapshot, earlier.revision)
     keeps_records = earlier and not _records_changed(snapshot, earlier.revision)
-    data = LearningData(
-        snapshot.revision,
-        snapshot.stamp(),
-        checklists,
-        earlier.studies if earlier and keeps_studies else _read_studies(snapshot, checklists),
-        earlier.records if earlier and keeps_records else _read_records(snapshot, checklists),
+    studies = earlier.studies if earlier and keeps_studies else _read_studies(snapshot, checklists)
+    records = (
+        earlier.records
+        if earlier and keeps_records
+        else _read_records(snapshot, checklists, earlier)
     )
+    data = LearningData(snapshot.revision, snapshot.stamp(), checklists, studies, records)
     # Records are quick to read, so a running server does not save them after every edit.
     if not keeps_studies or (is_first and not keeps_records):
-        disk_cache.save(key, data)
+        disk_cache.save(key, replace(data, records=replace(records, every=None)))
     return data
 
 
@@ -126,8 +127,13 @@ def _read_studies(snapshot: Snapshot, checklists: list[int]) -> Studies:
     return Studies(studies, ages, digest_of(studies))
 
 
-def _read_records(snapshot: Snapshot, checklists: list[int]) -> Records:
-    every = queries.frame(snapshot, Filter(), _READ)
+def _read_records(
+    snapshot: Snapshot, checklists: list[int], earlier: LearningData | None
+) -> Records:
+    if earlier and earlier.records.every is not None:
+        every = queries.frame_updated(snapshot, earlier.records.every, earlier.revision)
+    else:
+        every = queries.frame(snapshot, Filter(), _READ)
     selection = select_from(snapshot, Filter(), include=["duplicates"], matching=every)
     table = selection.frame
     # A species of unknown class is not taken for a fish. A state from before the checklists had
@@ -135,7 +141,7 @@ def _read_records(snapshot: Snapshot, checklists: list[int]) -> Records:
     if checklists:
         table = table[table["class"].notna()].reset_index(drop=True)
     table = table[[name for name in RECORD_COLUMNS if name in table]]
-    return Records(table, _ages(every), selection.data_hash, selection.compilations_held)
+    return Records(table, _ages(every), selection.data_hash, selection.compilations_held, every)
 
 
 def _ages(table: pd.DataFrame) -> dict[str, list[float]]:

@@ -3,10 +3,14 @@
 import random
 from copy import deepcopy
 
+import pandas as pd
 import pytest
 
+from db.records import queries
+from db.records.filters import Filter
 from db.releases.content import content_hash
 from db.versioning.snapshot import open_snapshot
+from service.usecases.learning_data import learning_data
 from tests.api_calls import edit, get, records, release, revision, send, upload
 from tests.service.curation.conftest import content
 
@@ -147,3 +151,13 @@ def test_no_curation_is_lost_and_every_release_keeps_its_hash(context, client, c
     with context.database.read() as connection:
         found = {name: content_hash(open_snapshot(connection, name)) for name in history.hashes}
     assert found == history.hashes
+
+
+def test_records_kept_up_to_date_are_those_read_afresh(context, client, curator):
+    history, data = History(client, curator, seed=1), None
+    for _ in range(STEPS):
+        history.step()
+        with context.reading() as snapshot:
+            data = learning_data(snapshot, data)
+            afresh = queries.frame(snapshot, Filter(), list(data.records.every))
+        pd.testing.assert_frame_equal(data.records.every, afresh, check_exact=True)
