@@ -51,15 +51,17 @@ class Sample:
         Sorting by content makes a seed mean the same resamples on any database.
         """
         fields = ["m", *sorted(set(fields) - {"m"})]
-        columns, groups = columns_of(frame, fields), pd.factorize(frame["group"], sort=True)[0]
+        columns = columns_of(frame, fields)
         keys = [
-            pd.factorize(values, sort=True)[0] if name in TEXT_FIELDS else values
-            for name, values in columns.items()
+            pd.factorize(values, sort=True, use_na_sentinel=False)[0]
+            if values.dtype == object
+            else values
+            for values in (frame["group"].to_numpy(), *columns.values())
         ]
-        order = np.lexsort([*reversed(keys), groups])
+        order = np.lexsort(keys[::-1])
         records = frame.take(order).reset_index(drop=True)
         ordered = {name: values[order] for name, values in columns.items()}
-        return cls(records, ordered, pd.factorize(groups[order])[0])
+        return cls(records, ordered, pd.factorize(records["group"])[0])
 
     @property
     def m(self) -> Floats:
