@@ -27,9 +27,9 @@ from service.usecases.predictions.curve_requests import (
     AtLengthRequest,
     CurveRequest,
 )
-from service.usecases.predictions.priors import PriorReply, PriorSources, prior_for, with_males
-from service.usecases.predictions.requests import Sex, choose_estimators, listed_names
-from service.usecases.predictions.sexes import for_each_sex, warnings_by_sex
+from service.usecases.predictions.priors import PriorReply, PriorSources, joined_priors, prior_for
+from service.usecases.predictions.requests import choose_estimators, listed_names
+from service.usecases.predictions.sexes import SexedReply, for_each_sex, warnings_by_sex
 from service.usecases.schema import Download, WithWarnings, csv_download
 
 POINT_COLUMNS = (
@@ -55,18 +55,12 @@ class CurveReply(WithWarnings):
     scaled_to: Reference | None = Field(description="Null for a curve as it was published.")
 
 
-class Curves(WithWarnings):
+class Curves(SexedReply):
     items: list[CurveReply]
     skipped: list[Skipped]
     derived: list[Derived]
     prior: PriorReply | None = Field(description="The prior that curves were scaled to.")
     export: ModelInput | None = None
-    sex: Sex | None = Field(None, description="Null unless an input names a sex.")
-    male: "Curves | None" = Field(None, description="With it, the rest is for females.")
-
-    @property
-    def by_sex(self) -> "list[Curves]":
-        return [self, self.male] if self.male else [self]
 
     @property
     def all_warnings(self) -> list[str]:
@@ -96,10 +90,9 @@ def at_age_from(sources: PriorSources, request: AtAgeRequest) -> Curves:
     if request.export and not request.estimator:
         request = request.model_copy(update={"estimator": [LORENZEN]})
     last_age = max(for_each_sex(request, lambda own: _last_age(own, _stock(sources, own))).values())
-    found = for_each_sex(request, lambda own: _at_age(sources, own, last_age))
-    curves = found.get(None) or found["female"]
-    if male := found.get("male"):
-        _add_males(curves, male, request)
+    curves = Curves.joined(for_each_sex(request, lambda own: _at_age(sources, own, last_age)))
+    if curves.male:
+        _add_males(curves, curves.male, request)
     curves.export = _export(curves, request) if request.export else None
     return curves
 
@@ -135,9 +128,8 @@ def _at_age(sources: PriorSources, request: AtAgeRequest, last_age: int) -> Curv
 
 
 def _add_males(female: Curves, male: Curves, request: AtAgeRequest) -> None:
-    female.sex, female.male, male.sex = "female", male, "male"
     if female.prior and male.prior:
-        with_males(female.prior, male.prior, request)
+        joined_priors({"female": female.prior, "male": male.prior}, request)
     for each in male.items:
         each.stock_synthesis = None  # the females' block holds both rows
     for each in female.items:

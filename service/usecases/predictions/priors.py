@@ -1,6 +1,6 @@
 """A lognormal prior for M: from one estimator, a fit or the stock's own estimate, or pooled."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,9 +32,9 @@ from service.usecases.predictions.requests import (
     find_estimator,
     listed_names,
 )
-from service.usecases.predictions.sexes import for_each_sex, warnings_by_sex
+from service.usecases.predictions.sexes import SexedReply, for_each_sex, warnings_by_sex
 from service.usecases.reference_data import EvidenceSummary, ReferenceData, reference_for
-from service.usecases.schema import Download, Reply, WithWarnings, csv_download
+from service.usecases.schema import Download, Reply, csv_download
 
 MOST_POOLED = len(ESTIMATORS)
 PRIOR_NUMBERS = ("median", "mean", "log_mean", "log_sd", "cv", "low", "high")
@@ -120,7 +120,7 @@ class Sensitivity(Reply):
     high: float
 
 
-class PriorReply(WithWarnings):
+class PriorReply(SexedReply):
     median: float
     mean: float
     log_mean: float = Field(description="The mean of ln M, which is ln(median).")
@@ -140,12 +140,6 @@ class PriorReply(WithWarnings):
     sensitivity: Sensitivity
     mixture: MixtureReply | None = Field(description="Given where the members conflict.")
     fit: FitUsed | None
-    sex: Sex | None = Field(None, description="Null unless an input names a sex.")
-    male: "PriorReply | None" = Field(None, description="With it, the rest is for females.")
-
-    @property
-    def by_sex(self) -> "list[PriorReply]":
-        return [self, self.male] if self.male else [self]
 
     @property
     def all_warnings(self) -> list[str]:
@@ -182,18 +176,18 @@ def make_prior(context: Context, request: PriorRequest) -> PriorReply:
 def prior_from(sources: PriorSources, request: PriorRequest) -> PriorReply:
     """Make each sex's prior from what has been read already."""
     found = for_each_sex(request, lambda own: prior_for(sources, own, own.estimator))
-    return with_males(found.get(None) or found["female"], found.get("male"), request)
+    return joined_priors(found, request)
 
 
-def with_males(female: PriorReply, male: PriorReply | None, options: PriorOptions) -> PriorReply:
-    """Put the males' prior, if there is one, inside the females'."""
-    if male:
-        line = male_line(male.lognormal, female.lognormal, options.phase, options.offset_method)
-        female.sex, female.male = "female", male
-        male.sex, male.stock_synthesis = "male", line
-        if [each.estimator for each in male.members] != [each.estimator for each in female.members]:
+def joined_priors(found: Mapping[Sex | None, PriorReply], options: PriorOptions) -> PriorReply:
+    """Put the males' prior, if there is one, inside the females', with its line as a male's."""
+    prior = PriorReply.joined(found)
+    if male := prior.male:
+        line = male_line(male.lognormal, prior.lognormal, options.phase, options.offset_method)
+        male.stock_synthesis = line
+        if [each.estimator for each in male.members] != [each.estimator for each in prior.members]:
             male.warnings.append(_UNLIKE_SEXES)
-    return female
+    return prior
 
 
 def prior_for(sources: PriorSources, request: PriorOptions, named: Sequence[str]) -> PriorReply:

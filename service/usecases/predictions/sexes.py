@@ -1,16 +1,37 @@
-"""Splitting a request that has inputs such as `male_tmax` into one request for each sex."""
+"""Splitting a request that has inputs such as `male_tmax` by sex, and joining the replies."""
 
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Self, TypeVar
+
+from pydantic import Field
 
 from db.errors import InvalidInputError
 from db.validation import M, validated
 from estimators.errors import InputError
 from estimators.warnings import CodedWarning, code_of
 from service.usecases.predictions.requests import SEXES, Sex
+from service.usecases.schema import WithWarnings
 
 T = TypeVar("T")
 _PREFIXES = tuple(f"{sex}_" for sex in SEXES)
+
+
+class SexedReply(WithWarnings):
+    sex: Sex | None = Field(None, description="Null unless an input names a sex.")
+    male: Self | None = Field(None, description="With it, the rest is for females.")
+
+    @classmethod
+    def joined(cls, found: Mapping[Sex | None, Self]) -> Self:
+        """Make one reply of what `for_each_sex` found, with the males' inside the females'."""
+        for sex, each in found.items():
+            each.sex = sex
+        reply = found.get(None) or found["female"]
+        reply.male = found.get("male")
+        return reply
+
+    @property
+    def by_sex(self) -> list[Self]:
+        return [self, self.male] if self.male else [self]
 
 
 def is_for_one_sex(field: str) -> bool:

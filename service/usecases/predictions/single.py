@@ -13,8 +13,8 @@ from estimators.published.results import Derived, Estimate, Skipped
 from estimators.taxonomic.recommendation import TaxonomicReport
 from service.context import Context
 from service.usecases.names import NameMatches, Placements, lowest_name
-from service.usecases.predictions.requests import BySex, Choice, Sex, Simulation, StockInputs
-from service.usecases.predictions.sexes import for_each_sex, warnings_by_sex
+from service.usecases.predictions.requests import BySex, Choice, Simulation, StockInputs
+from service.usecases.predictions.sexes import SexedReply, for_each_sex, warnings_by_sex
 from service.usecases.reference_data import EvidenceSummary, ReferenceData, reference_for
 from service.usecases.schema import Download, WithWarnings, csv_download
 
@@ -44,7 +44,7 @@ class StockPrediction(WithWarnings):
     names: NameMatches = Field({})
 
 
-class Prediction(StockPrediction):
+class Prediction(SexedReply, StockPrediction):
     studies: list[StudyChoice] = Field(description="What each of the three recent studies advises.")
     inputs: dict[str, float]
     input_warnings: dict[str, list[str]] = Field(description="By the input that they concern.")
@@ -55,12 +55,6 @@ class Prediction(StockPrediction):
     expected_tmax: float | None = Field(
         description="The oldest of `n_effective` unfished fish, if M is the recommended one."
     )
-    sex: Sex | None = Field(None, description="Null unless an input names a sex.")
-    male: "Prediction | None" = Field(None, description="With it, the rest is for females.")
-
-    @property
-    def by_sex(self) -> "list[Prediction]":
-        return [self, self.male] if self.male else [self]
 
     @property
     def all_warnings(self) -> list[str]:
@@ -85,12 +79,7 @@ def prediction_from(
     reference: ReferenceData, places: Placements, request: PredictionRequest
 ) -> Prediction:
     """Predict for a stock from what has been read already."""
-    found = for_each_sex(request, lambda own: _predict(reference, places, own))
-    for sex, each in found.items():
-        each.sex = sex
-    prediction = found.get(None) or found["female"]
-    prediction.male = found.get("male")
-    return prediction
+    return Prediction.joined(for_each_sex(request, lambda own: _predict(reference, places, own)))
 
 
 def _predict(
