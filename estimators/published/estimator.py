@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +18,11 @@ Family = Literal["longevity", "growth", "maturity", "reproduction", "size", "tax
 # Beyond these a result is an artefact of the formula. Larvae can reach several hundred a year.
 SMALLEST_M = 1e-6
 LARGEST_M = 1e4
+
+
+def is_plausible(m: Array | float) -> Any:
+    """Tell whether an M, or each of many, is one that an animal could have. NaN is not."""
+    return (m >= SMALLEST_M) & (m <= LARGEST_M)
 
 
 @dataclass(frozen=True)
@@ -143,4 +148,4 @@ class Estimator:
     def evaluate_plausible(self, columns: Mapping[str, ArrayLike]) -> Array:
         """As `evaluate`, and NaN also where M is beyond what any animal could have."""
         m = self.evaluate(columns)
-        return np.where((m >= SMALLEST_M) & (m <= LARGEST_M), m, np.nan)
+        return np.where(is_plausible(m), m, np.nan)

@@ -12,7 +12,7 @@ from estimators.kinds import Finding, Integers, apart
 from estimators.published import checks, max_age
 from estimators.published.accuracy import Accuracy, Evidence
 from estimators.published.derivations import Derivation, derive, trace
-from estimators.published.estimator import LARGEST_M, SMALLEST_M, Array, Estimator
+from estimators.published.estimator import SMALLEST_M, Array, Estimator, is_plausible
 from estimators.published.inputs import INPUTS, Columns, Mask, as_columns
 from estimators.published.propagation import InputSpread, propagate, uncertain_inputs
 from estimators.published.results import Derived, Estimate, Skipped, StockResult
@@ -212,8 +212,7 @@ class _Evaluation:
     def withheld(self) -> list[Finding]:
         if not self._applies:
             return []
-        is_fit = (self.m >= SMALLEST_M) & (self.m <= LARGEST_M)
-        return [Finding(~is_fit, lambda row: why_withheld(self.m.item(row)))]
+        return [Finding(~is_plausible(self.m), lambda row: why_withheld(self.m.item(row)))]
 
     def outcome(self, row: _Row) -> Estimate | Skipped:
         estimator = self.estimator
@@ -221,7 +220,7 @@ class _Evaluation:
             return lacking(estimator, missing)
         if estimator.is_shape:
             return Skipped(estimator.id, ONLY_A_SHAPE, [])
-        if not SMALLEST_M <= (m := self.m.item(row.index)) <= LARGEST_M:
+        if not is_plausible(m := self.m.item(row.index)):
             return Skipped(estimator.id, why_withheld(m), [])
 
         traced = trace(estimator.uses, row.applied)

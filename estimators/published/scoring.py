@@ -7,7 +7,7 @@ import pandas as pd
 
 from estimators.kinds import Kinds
 from estimators.published.derivations import derive
-from estimators.published.estimator import LARGEST_M, SMALLEST_M, Array, Estimator
+from estimators.published.estimator import Array, Estimator, is_plausible
 from estimators.published.inputs import INPUTS, Mask
 from estimators.published.taxa import ANY, Taxa
 from estimators.refit.sample import Integers, columns_of
@@ -39,7 +39,7 @@ class Scorer:
     def errors(self, estimator: Estimator, taxa: Taxa = ANY) -> Array:
         """Give observed less predicted ln M; NaN outside `taxa`, or where M would be withheld."""
         predicted = self.predicted(estimator)
-        counts = self.members(taxa) & (predicted >= SMALLEST_M) & (predicted <= LARGEST_M)
+        counts = self.members(taxa) & is_plausible(predicted)
         return np.where(counts, np.log(self._columns["m"]) - np.log(predicted), np.nan)
 
     def within_twofold(self, estimator: Estimator, low: Array, high: Array) -> Mask:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from estimators.kinds import Finding, Integers, apart
-from estimators.published.estimator import LARGEST_M, SMALLEST_M
+from estimators.published.estimator import is_plausible
 from estimators.published.inputs import Mask
 from estimators.published.prediction import Results
 from estimators.refit.sample import Floats
@@ -36,7 +36,7 @@ class Modelled:
         # NumPy's exp can differ in the last digit from what one stock alone would get.
         m = np.array([math.exp(each) for each in found.log_mean.tolist()])
         self.m[rows], self.log_sd[rows] = m, found.log_sd
-        self.withhold(rows[~((m >= SMALLEST_M) & (m <= LARGEST_M))])
+        self.withhold(rows[~is_plausible(m)])
         for name, (low, high) in model.ranges.items():
             beyond = self._beyond.setdefault((name, (low, high)), np.zeros(len(stocks), dtype=bool))
             beyond[rows] = (values[name] < low) | (values[name] > high)

@@ -13,7 +13,7 @@ import pandas as pd
 
 from estimators.errors import FitError
 from estimators.published.accuracy import Accuracy
-from estimators.published.estimator import LARGEST_M, SMALLEST_M, Family
+from estimators.published.estimator import Family, is_plausible
 from estimators.published.prediction import Stock, why_withheld
 from estimators.published.propagation import InputSpread
 from estimators.published.recommendation import PREFERENCES, Recommendation, recommend
@@ -185,7 +185,7 @@ class Recommender:
             own = LogNormal(np.array([answer.log_mean]), np.array([answer.log_sd]))
             log_mean, log_sd = trial.blend(own, np.array([rival.m]))
             answer = replace(answer, log_mean=log_mean.item(), log_sd=log_sd.item())
-        if not SMALLEST_M <= (m := math.exp(answer.log_mean)) <= LARGEST_M:
+        if not is_plausible(m := math.exp(answer.log_mean)):
             return Skipped(TAXONOMIC, why_withheld(m), [])
 
         family = _family(model.traits)
