@@ -7,7 +7,13 @@ from typing import Literal
 
 from estimators.errors import InputError
 from estimators.priors import Prior
-from estimators.stock_synthesis import m_at_age_rows, male_line, parameter_line, row_of
+from estimators.stock_synthesis import (
+    PARAMETER_HEADER,
+    m_at_age_rows,
+    male_line,
+    parameter_line,
+    row_of,
+)
 
 Format = Literal["ss3_2", "ss3_3", "ss3_6", "sam", "asap"]
 TITLES: dict[Format, str] = {
@@ -77,7 +83,7 @@ def lorenzen_parameters(
     else:
         lines += [f"{first} #_first age of the mean", f"{last} #_last age of the mean"]
     lines += [
-        "#_LO HI INIT PRIOR PR_SD PR_type PHASE, then env, dev and block settings",
+        PARAMETER_HEADER,
         f"{parameter_line(female, phase)} #_NatM{', females' if male else ''}",
         *(f"{male_line(each, female, phase, offset_method)} #_NatM, males" for each in male),
     ]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from estimators.priors import Prior
 
+PARAMETER_HEADER = "#_LO HI INIT PRIOR PR_SD PR_type PHASE, then env, dev and block settings"
 _LOGNORMAL = 3
 # Bounds this many SDs from the median leave the prior, and not a bound, to hold M in.
 _BOUND_SDS = 4

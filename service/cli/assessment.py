@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from db.validation import validated
+from estimators.stock_synthesis import PARAMETER_HEADER
 from estimators.warnings import without_repeats
 from service.cli import common
 from service.cli.common import Output
@@ -61,7 +62,7 @@ def _print_priors(reply: PriorReply) -> None:
     for each in reply.by_sex:
         common.say_sex(each.sex)
         _print_prior(each)
-    common.say("#_LO HI INIT PRIOR PR_SD PR_type PHASE, then env, dev and block settings")
+    common.say(PARAMETER_HEADER)
     for each in reply.by_sex:
         common.say(each.stock_synthesis)
     common.warn(reply.all_warnings)

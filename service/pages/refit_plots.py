@@ -111,7 +111,7 @@ def _curve(fit: FitReply, curve: Curve, records: Sequence[FittedRecord]) -> Char
     ]
     published = [(point.x, point.published) for point in curve.points if point.published]
     if fit.published and published:
-        layers.append(Line(published, INK, f"{name_of(fit.published.id)}", True, 1.5))
+        layers.append(Line(published, INK, name_of(fit.published.id), True, 1.5))
     height = 360 if len(fit.curves or ()) == 1 else 300
     up = Axis("Adjusted M (per year)", log=True) if is_adjusted else axis_of("m")
     return Chart(f"M against {along}", axis_of(along), up, layers, height)
